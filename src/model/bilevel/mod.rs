@@ -1,0 +1,5 @@
+//! The `bilevel` family.
+
+use super::Row;
+
+pub(super) const ROWS: &[Row] = &[];

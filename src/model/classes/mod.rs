@@ -1,0 +1,5 @@
+//! The `classes` family.
+
+use super::Row;
+
+pub(super) const ROWS: &[Row] = &[];

@@ -1,0 +1,205 @@
+//! What a model must do, and what it is given.
+//!
+//! The stream is a list of *spans*, each a stretch of bytes under one model. The stream layer codes
+//! which model that is and how long the span is; the model codes the bytes, and any parameters of
+//! its own. A model is written once, for both sides of the coder, and keeps these rules:
+//!
+//! 1. It takes any bytes, and a span of any length that starts at any phase. A sample or pixel that
+//!    the span's end cuts is coded raw, and learnt from once it is whole.
+//! 2. It pushes every byte of the span to the history, on both sides, as soon as the byte is known,
+//!    and no byte beyond the span. It codes no symbol after pushing the last one.
+//! 3. A step reads its symbols, commits, and only then learns or pushes. After [`Halt::Starved`]
+//!    the same step is read again, so what it did before the commit must be harmless to repeat. A
+//!    step without symbols does not commit.
+//! 4. It validates and allocates only after the commit, and no wire makes it panic.
+//! 5. It charges the budget for its work and returns when that is spent. Each call makes progress,
+//!    and where a call returns has no effect on the wire.
+//! 6. What it decodes depends on integers and on IEEE `+ - * /` in a fixed order, nothing else.
+
+use alloc::{sync::Arc, vec::Vec};
+
+use fearless_simd::Simd;
+
+use super::{Budget, History, Priors};
+use crate::coder::{Decoder, Encoder, Interval, Side, Starved};
+use crate::simd::vectorized;
+use crate::{Layout, Memory};
+
+/// What a model is built for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Setup<'a> {
+    /// The geometry that the switch carried; [`Layout::Bytes`] for a model that has none.
+    pub layout: Layout,
+    pub memory: Memory,
+    /// The stream's profile. Its primer is already at the start of the history.
+    pub priors: Option<&'a Arc<Priors>>,
+}
+
+/// Where a span stands in relation to the model's last one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Entry {
+    /// It follows it directly.
+    Continues,
+    /// It is the first, or other bytes came between. It starts `phase` bytes into a frame or a
+    /// row, where `phase` is less than [`Layout::period`].
+    Enters { phase: usize },
+}
+
+/// What the encoder's search chose for a span of a forward model, which then sends it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Choice {
+    /// The rung of the ladder of probabilities.
+    pub rung: u8,
+    /// How far back the bytes lie that the span repeats.
+    pub distance: u32,
+}
+
+/// The span that is being coded.
+#[derive(Debug)]
+pub(crate) struct Span<'a> {
+    /// When encoding, the whole span, coded or not. When decoding, nothing.
+    pub input: &'a [u8],
+    /// The position in the history at which the span ends.
+    pub end: u64,
+    /// Only for a model that [heeds marks](Rules::HEEDS_MARKS): a byte after which it must return.
+    pub mark: Option<u8>,
+    /// When encoding, what the search chose.
+    pub choice: Choice,
+    pub history: &'a mut History,
+    pub budget: &'a mut Budget,
+}
+
+impl<'a> Span<'a> {
+    /// How many bytes are still to be pushed.
+    #[inline(always)]
+    pub fn left(&self) -> usize {
+        (self.end - self.history.end()) as usize
+    }
+
+    /// When encoding, the bytes that are still to be pushed. When decoding, nothing.
+    #[inline(always)]
+    pub fn ahead(&self) -> &'a [u8] {
+        &self.input[self.input.len().saturating_sub(self.left())..]
+    }
+}
+
+/// Why decoding cannot go on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Halt {
+    /// The step needs more input.
+    Starved,
+    /// A committed step says something that no encoder writes, such as "a run passes its span".
+    Invalid(&'static str),
+}
+
+impl From<Starved> for Halt {
+    fn from(Starved: Starved) -> Self {
+        Self::Starved
+    }
+}
+
+/// Where the encoder likes to end a model's spans, counted from the start of the first row or frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Grain {
+    /// At multiples of this many bytes, if the window is wide enough to wait for them.
+    Prefers(usize),
+    /// At multiples of this many bytes, even if that means holding more than the window.
+    Needs(usize),
+}
+
+/// A model's rules, for both directions.
+pub(crate) trait Rules: Send + Sync + Sized + 'static {
+    /// Whether the model returns after each [`Span::mark`]. Its wire must then not depend on
+    /// [`Span::left`], of which the decoder knows only a bound.
+    const HEEDS_MARKS: bool = false;
+
+    /// The most that the model will ever hold when decoding, itself included, or `None` if it has
+    /// no use for the setup. The figure is part of the format: it is a formula, the same on every
+    /// platform, and never a `size_of`. The model is built only if it is within
+    /// [`Memory::for_models`].
+    fn footprint(setup: &Setup<'_>) -> Option<usize>;
+
+    /// Builds the model, in well under a millisecond. What only the encoder needs is allocated
+    /// when it first encodes.
+    fn new(setup: &Setup<'_>) -> Self;
+
+    fn grain(_layout: Layout) -> Grain {
+        Grain::Prefers(1)
+    }
+
+    /// Called before each span. It must be quick; long work belongs in [`code`](Self::code).
+    fn begin(&mut self, _entry: Entry, _history: &History) {}
+
+    /// Codes more of the span, which is not yet complete. It must be `#[inline(always)]`.
+    fn code<S: Simd, C: Side>(
+        &mut self,
+        simd: S,
+        side: &mut C,
+        span: &mut Span<'_>,
+    ) -> Result<(), Halt>;
+}
+
+/// A model behind a pointer: one dynamic call, and one choice of vector level, for many steps.
+pub(crate) trait Live: Send + Sync {
+    fn begin(&mut self, entry: Entry, history: &History);
+
+    fn encode(&mut self, interval: &mut Interval, wire: &mut Vec<u8>, span: &mut Span<'_>);
+
+    /// Also removes from `wire` the bytes that the coder is done with.
+    fn decode(
+        &mut self,
+        interval: &mut Interval,
+        wire: &mut &[u8],
+        span: &mut Span<'_>,
+    ) -> Result<(), Halt>;
+}
+
+// The coder is resumed inside the vectorised block, so that its state can live in registers.
+impl<R: Rules> Live for R {
+    fn begin(&mut self, entry: Entry, history: &History) {
+        Rules::begin(self, entry, history);
+    }
+
+    fn encode(&mut self, interval: &mut Interval, wire: &mut Vec<u8>, span: &mut Span<'_>) {
+        vectorized!(simd => encode(simd, self, interval, wire, span));
+    }
+
+    fn decode(
+        &mut self,
+        interval: &mut Interval,
+        wire: &mut &[u8],
+        span: &mut Span<'_>,
+    ) -> Result<(), Halt> {
+        vectorized!(simd => decode(simd, self, interval, wire, span))
+    }
+}
+
+#[inline(always)]
+fn encode(
+    simd: impl Simd,
+    rules: &mut impl Rules,
+    interval: &mut Interval,
+    wire: &mut Vec<u8>,
+    span: &mut Span<'_>,
+) {
+    let mut side = Encoder::resume(*interval, wire);
+    let outcome = rules.code(simd, &mut side, span);
+    assert_eq!(outcome, Ok(()), "a model refused its own symbols");
+    *interval = side.suspend();
+}
+
+#[inline(always)]
+fn decode(
+    simd: impl Simd,
+    rules: &mut impl Rules,
+    interval: &mut Interval,
+    wire: &mut &[u8],
+    span: &mut Span<'_>,
+) -> Result<(), Halt> {
+    let mut side = Decoder::resume(*interval, wire);
+    let outcome = rules.code(simd, &mut side, span);
+    let done;
+    (*interval, done) = side.suspend();
+    *wire = &wire[done..];
+    outcome
+}

@@ -1,0 +1,5 @@
+//! The `gray` family.
+
+use super::Row;
+
+pub(super) const ROWS: &[Row] = &[];

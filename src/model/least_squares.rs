@@ -1,0 +1,1 @@
+//! The least-squares solver that samples and images share.

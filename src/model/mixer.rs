@@ -1,0 +1,1 @@
+//! The mixer of adaptive distributions that samples and images share.

@@ -1,0 +1,5 @@
+//! The `mixture` family.
+
+use super::Row;
+
+pub(super) const ROWS: &[Row] = &[];

@@ -1,0 +1,5 @@
+//! The `samples` family.
+
+use super::Row;
+
+pub(super) const ROWS: &[Row] = &[];

@@ -1,0 +1,5 @@
+//! The `text` family.
+
+use super::Row;
+
+pub(super) const ROWS: &[Row] = &[];

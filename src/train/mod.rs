@@ -1,0 +1,1 @@
+//! Training: the context quantiser and profiles.
