@@ -1,1 +1,274 @@
 //! The least-squares solver that samples and images share.
+//!
+//! An observation is `8 V` numbers: its taps, and in the last lane the target that they predict.
+//! Every lane sees the same IEEE operations in the same order at any vector width, so the weights
+//! are the same everywhere. They can be infinite or NaN; [`is_tame`] tells.
+
+use core::array::from_fn;
+
+use fearless_simd::{Simd, f32x8, prelude::*};
+
+pub(crate) const LANES: usize = 8;
+
+/// An observation, or the weights of its taps with a zero in the target's lane.
+pub(crate) type Taps<const V: usize> = [[f32; LANES]; V];
+
+/// Added to every sum, so that decay never reaches the subnormals, which are slow.
+const FLOOR: f32 = 1e-12;
+/// A tap whose pivot is no larger repeats earlier taps, and gets no weight.
+const LEAST_PIVOT: f32 = 1e-6;
+
+/// The normal equations: decayed sums of the products of each two lanes.
+///
+/// They are symmetric, so of the `V` by `V` blocks of eight by eight only the `B = V (V + 1) / 2`
+/// on and above the diagonal are kept, in 256 bytes each.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(32))]
+pub(crate) struct Sums<const V: usize, const B: usize>([[[f32; LANES]; LANES]; B]);
+
+impl<const V: usize, const B: usize> Sums<V, B> {
+    pub const ZERO: Self = {
+        assert!(B == V * (V + 1) / 2);
+        Self([[[0.0; LANES]; LANES]; B])
+    };
+
+    /// The lane of the target, and so the number of taps.
+    const TARGET: usize = LANES * V - 1;
+
+    /// Where the block in `row` and `column >= row` is kept.
+    #[inline(always)]
+    const fn block(row: usize, column: usize) -> usize {
+        column * (column + 1) / 2 + row
+    }
+
+    #[inline(always)]
+    fn entry(&mut self, row: usize, column: usize) -> &mut f32 {
+        &mut self.0[Self::block(row / LANES, column / LANES)][row % LANES][column % LANES]
+    }
+
+    /// Multiplies the sums by `decay` and adds the observations, which are scaled beforehand by the
+    /// square root of how much each should count.
+    #[inline(always)]
+    pub fn accumulate<S: Simd>(&mut self, simd: S, decay: f32, seen: &[Taps<V>]) {
+        for column in 0..V {
+            for row in 0..=column {
+                let mut fresh = [f32x8::splat(simd, FLOOR); LANES];
+                for taps in seen {
+                    let across = f32x8::simd_from(simd, taps[column]);
+                    for lane in 0..LANES {
+                        fresh[lane] += across * taps[row][lane];
+                    }
+                }
+                for (sums, fresh) in self.0[Self::block(row, column)].iter_mut().zip(fresh) {
+                    *sums = *(f32x8::simd_from(simd, *sums) * decay + fresh);
+                }
+            }
+        }
+    }
+
+    /// These sums plus `share` of those on either side.
+    #[inline(always)]
+    pub fn pooled<S: Simd>(&self, simd: S, sides: [&Self; 2], share: f32) -> Self {
+        let [own, left, right] = [self, sides[0], sides[1]].map(|sums| sums.0.as_flattened());
+        let mut pooled = Self::ZERO;
+        for (at, sums) in pooled.0.as_flattened_mut().iter_mut().enumerate() {
+            let sides = f32x8::simd_from(simd, left[at]) + f32x8::simd_from(simd, right[at]);
+            *sums = *(f32x8::simd_from(simd, own[at]) + sides * share);
+        }
+        pooled
+    }
+
+    /// Forgets the products with the target, for a caller that fits the errors of its last weights.
+    #[inline(always)]
+    pub fn clear_targets(&mut self) {
+        for tap in 0..=Self::TARGET {
+            *self.entry(tap, Self::TARGET) = 0.0;
+        }
+    }
+
+    /// The weights that best predict the target, by Gaussian elimination without pivoting.
+    #[inline(always)]
+    pub fn solve<S: Simd>(&self, simd: S, ridge: Ridge<'_, V>) -> Taps<V> {
+        let mut upper = *self;
+        for tap in 0..Self::TARGET {
+            let diagonal = upper.entry(tap, tap);
+            *diagonal = *diagonal * ridge.factor + ridge.strength;
+            *upper.entry(tap, Self::TARGET) += ridge.strength * ridge.centre.as_flattened()[tap];
+        }
+        let mut unit = Self::ZERO;
+        for band in 0..V {
+            for lane in 0..LANES.min(Self::TARGET - LANES * band) {
+                upper.eliminate(simd, &mut unit, band, lane);
+            }
+        }
+        unit.substitute()
+    }
+
+    /// Subtracts the rows above from one row, and writes it to `unit` divided by its pivot. Taking
+    /// a row at a time, as Doolittle does, keeps it in registers.
+    #[inline(always)]
+    fn eliminate<S: Simd>(&mut self, simd: S, unit: &mut Self, band: usize, lane: usize) {
+        let mut row = [f32x8::splat(simd, 0.0); V];
+        for (column, row) in row.iter_mut().enumerate().skip(band) {
+            *row = f32x8::simd_from(simd, self.0[Self::block(band, column)][lane]);
+        }
+        for above in 0..=band {
+            for i in 0..if above < band { LANES } else { lane } {
+                let factor = self.0[Self::block(above, band)][i][lane];
+                for (column, row) in row.iter_mut().enumerate().skip(band) {
+                    *row -= f32x8::simd_from(simd, unit.0[Self::block(above, column)][i]) * factor;
+                }
+            }
+        }
+        let pivot = row[band][lane];
+        let inverse = if pivot > LEAST_PIVOT { 1.0 / pivot } else { 0.0 };
+        for (column, &row) in row.iter().enumerate().skip(band) {
+            self.0[Self::block(band, column)][lane] = *row;
+            unit.0[Self::block(band, column)][lane] = *(row * inverse);
+        }
+    }
+
+    /// Solves a triangle whose diagonal is all ones.
+    #[inline(always)]
+    fn substitute(&mut self) -> Taps<V> {
+        let mut weights: Taps<V> =
+            from_fn(|band| from_fn(|lane| self.0[Self::block(band, V - 1)][lane][LANES - 1]));
+        for tap in (1..Self::TARGET).rev() {
+            let weights = weights.as_flattened_mut();
+            let weight = weights[tap];
+            for (above, rest) in weights[..tap].iter_mut().enumerate() {
+                *rest -= *self.entry(above, tap) * weight;
+            }
+        }
+        weights
+    }
+}
+
+/// What keeps the weights near a guess where the observations say little.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Ridge<'a, const V: usize> {
+    /// Multiplies the diagonal. A little over one, it outweighs the rounding of large sums.
+    pub factor: f32,
+    /// How much the guess counts, in the units of the sums.
+    pub strength: f32,
+    /// The guess.
+    pub centre: &'a Taps<V>,
+}
+
+/// The sum of the products: lane by lane from the first vector on, and then by halves.
+#[inline(always)]
+pub(crate) fn dot<S: Simd, const V: usize>(simd: S, a: &Taps<V>, b: &Taps<V>) -> f32 {
+    let mut sums = f32x8::simd_from(simd, a[0]) * f32x8::simd_from(simd, b[0]);
+    for vector in 1..V {
+        sums += f32x8::simd_from(simd, a[vector]) * f32x8::simd_from(simd, b[vector]);
+    }
+    total(sums)
+}
+
+/// `((x0 + x4) + (x2 + x6)) + ((x1 + x5) + (x3 + x7))`, an order that `reduce_sum` does not promise.
+#[inline(always)]
+pub(crate) fn total<S: Simd>(lanes: f32x8<S>) -> f32 {
+    let (low, high) = lanes.split();
+    let four = low + high;
+    let two = four + four.rotate_elements_left::<2>();
+    two[0] + two[1]
+}
+
+/// Whether the squares of the weights add up to less than `limit`, which they do not if any is NaN.
+#[inline(always)]
+pub(crate) fn is_tame<S: Simd, const V: usize>(simd: S, weights: &Taps<V>, limit: f32) -> bool {
+    dot(simd, weights, weights) < limit
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec::Vec;
+
+    use super::*;
+    use crate::simd::vectorized;
+
+    const fn no_ridge<const V: usize>() -> Ridge<'static, V> {
+        Ridge { factor: 1.0, strength: 0.0, centre: const { &[[0.0; LANES]; V] } }
+    }
+
+    /// Random taps whose target is exactly what `weights` predict.
+    fn observe<S: Simd, const V: usize>(simd: S, weights: &Taps<V>) -> Vec<Taps<V>> {
+        let mut state = 1u32;
+        let mut next = move || {
+            state = state.wrapping_mul(0x2C1B_3C6D).wrapping_add(1);
+            f32::from((state >> 24) as i8)
+        };
+        let observation = |_| {
+            let mut taps: Taps<V> = from_fn(|_| from_fn(|_| next()));
+            taps[V - 1][LANES - 1] = dot(simd, &taps, weights);
+            taps
+        };
+        (0..200).map(observation).collect()
+    }
+
+    fn ramp<const V: usize>(slope: f32) -> Taps<V> {
+        let mut weights = from_fn(|v| from_fn(|lane| (LANES * v + lane) as f32 * slope - 0.5));
+        weights[V - 1][LANES - 1] = 0.0;
+        weights
+    }
+
+    fn assert_near<const V: usize>(found: &Taps<V>, expected: &Taps<V>) {
+        let mut pairs = found.as_flattened().iter().zip(expected.as_flattened());
+        assert!(pairs.all(|(a, b)| (a - b).abs() < 1e-3), "{found:?} is not {expected:?}");
+    }
+
+    fn fit<S: Simd, const V: usize, const B: usize>(simd: S) -> Taps<V> {
+        let mut sums = Sums::<V, B>::ZERO;
+        sums.accumulate(simd, 1.0, &observe(simd, &ramp(-0.07)));
+        sums.accumulate(simd, 1e-6, &observe(simd, &ramp(0.05)));
+        sums.solve(simd, no_ridge())
+    }
+
+    #[test]
+    fn finds_the_newer_weights_at_every_size() {
+        vectorized!(simd => {
+            assert_near(&fit::<_, 1, 1>(simd), &ramp(0.05));
+            assert_near(&fit::<_, 2, 3>(simd), &ramp(0.05));
+            assert_near(&fit::<_, 3, 6>(simd), &ramp(0.05));
+            assert_near(&fit::<_, 4, 10>(simd), &ramp(0.05));
+        });
+    }
+
+    #[test]
+    #[cfg(target_arch = "x86_64")]
+    fn every_level_finds_the_same_bits() {
+        let narrow = fit::<_, 3, 6>(crate::simd::level().as_sse2().unwrap());
+        assert_eq!(vectorized!(simd => fit::<_, 3, 6>(simd)), narrow);
+    }
+
+    #[test]
+    fn without_observations_the_guess_stands() {
+        vectorized!(simd => {
+            let ridge = Ridge { factor: 1.0, strength: 4.0, centre: &ramp(0.1) };
+            assert_near(&Sums::<2, 3>::ZERO.solve(simd, ridge), &ramp(0.1));
+            assert_eq!(Sums::<2, 3>::ZERO.solve(simd, no_ridge()), [[0.0; LANES]; 2]);
+        });
+    }
+
+    #[test]
+    fn pooled_sums_fit_their_neighbours_and_cleared_ones_nothing() {
+        vectorized!(simd => {
+            let (empty, mut side) = (Sums::<2, 3>::ZERO, Sums::ZERO);
+            side.accumulate(simd, 1.0, &observe(simd, &ramp(0.1)));
+            let mut pooled = empty.pooled(simd, [&empty, &side], 0.5);
+            assert_near(&pooled.solve(simd, no_ridge()), &ramp(0.1));
+            pooled.clear_targets();
+            assert_near(&pooled.solve(simd, no_ridge()), &[[0.0; LANES]; 2]);
+        });
+    }
+
+    #[test]
+    fn overflow_is_not_tame() {
+        vectorized!(simd => {
+            let mut sums = Sums::<1, 1>::ZERO;
+            sums.accumulate(simd, 1.0, &[[[f32::MAX; LANES]]]);
+            assert!(!is_tame(simd, &sums.solve(simd, no_ridge()), 1e6));
+            assert!(is_tame(simd, &ramp::<1>(0.1), 1.0));
+        });
+    }
+}
