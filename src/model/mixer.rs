@@ -1,1 +1,357 @@
-//! The mixer of adaptive distributions that samples and images share.
+//! Symbols of sixteen values, coded under a learned average of adaptive distributions.
+//!
+//! Reading is pure, so a step may read any number of symbols and be dropped:
+//!
+//! ```text
+//! let experts = mixer.consult(simd, contexts, || Cdf::bell(..));
+//! let symbol = experts.read(side, &weights, given);
+//! side.commit()?;
+//! weights.learn(&experts, symbol);
+//! mixer.learn(&experts, symbol);
+//! ```
+
+use alloc::{vec, vec::Vec};
+
+use fearless_simd::{i16x16, prelude::*, u16x16};
+
+use crate::coder::Side;
+use crate::simd::mul_high;
+
+/// The values of a symbol, and the lanes of a distribution.
+pub(crate) const SYMBOLS: usize = 16;
+/// The last symbol, which a bell over the other fifteen leaves a little room for.
+pub(crate) const ESCAPE: usize = SYMBOLS - 1;
+
+/// What the coder's interval is divided into. No symbol costs more than 15 bits.
+const TOTAL: u16 = 1 << 15;
+/// What the distributions share, after each symbol has been given one part.
+const SHARED: u16 = TOTAL - SYMBOLS as u16;
+
+/// The bits of a tag that count what its distribution has seen. The others check a hash.
+const COUNT: u16 = 511;
+/// A bell is held as firmly as if it came from this many symbols.
+const BELL_COUNT: u16 = 24;
+/// Where the count of a hashed distribution stops. They follow local habits, so they forget sooner.
+const MOST_HASHED_COUNT: u16 = 126;
+
+/// `1 - 1 / (count + 2)` out of 2^16: what a lane keeps of its distance to the outcome.
+const KEEP: [u16; COUNT as usize + 1] = {
+    let mut keep = [0; COUNT as usize + 1];
+    let mut count = 0;
+    while count < keep.len() {
+        keep[count] = (((count + 1) << 16) / (count + 2)) as u16;
+        count += 1;
+    }
+    keep
+};
+
+type Lanes = [u16; SYMBOLS];
+
+const INDICES: Lanes = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+
+/// An adaptive distribution. Lane `i > 0` is the probability of the symbols below `i`, out of 2^16,
+/// and the lanes never decrease. Lane 0 is the tag, which is zero only in an unused slot.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(32))]
+pub(crate) struct Cdf(Lanes);
+
+impl Cdf {
+    /// A Student's t bell with five degrees of freedom over the first `symbols` symbols.
+    #[cold]
+    pub const fn bell(center: f32, width: f32, symbols: usize) -> Self {
+        let (mut below, mut sum, mut symbol) = ([0.0; SYMBOLS], 0.0, 0);
+        while symbol < SYMBOLS {
+            below[symbol] = sum;
+            if symbol < symbols {
+                let distance = (symbol as f32 - center) / width;
+                let base = 1.0 + distance * distance / 6.0;
+                sum += 1.0 / (base * base * base);
+            }
+            symbol += 1;
+        }
+        let total = if symbols == ESCAPE { sum * 1.004 } else { sum };
+        let mut lanes = [BELL_COUNT; SYMBOLS];
+        while symbol > 1 {
+            symbol -= 1;
+            lanes[symbol] = (below[symbol] / total * 65535.0) as u16;
+        }
+        Self(lanes)
+    }
+
+    /// The first `symbols` symbols, all but alike.
+    pub const fn flat(symbols: usize) -> Self {
+        Self::bell(0.0, 1000.0, symbols)
+    }
+
+    /// Codes a symbol under this distribution alone.
+    #[inline(always)]
+    pub fn read<S: Simd>(&self, simd: S, side: &mut impl Side, symbol: usize) -> usize {
+        let shares = mul_high(simd, self.0.simd_into(simd), u16x16::splat(simd, SHARED));
+        code(simd, side, shares, symbol)
+    }
+
+    #[inline(always)]
+    pub fn learn<S: Simd>(&mut self, simd: S, symbol: usize) {
+        self.0 = moved(simd, self.0.simd_into(simd), self.0[0], COUNT, symbol);
+    }
+}
+
+/// `lanes` with `first` in lane 0.
+#[inline(always)]
+fn with_first<S: Simd>(simd: S, lanes: u16x16<S>, first: u16) -> u16x16<S> {
+    u16x16::simd_from(simd, INDICES).simd_eq(0).select(u16x16::splat(simd, first), lanes)
+}
+
+/// Codes a symbol, given the part of [`SHARED`] that lies below each.
+#[inline(always)]
+fn code<S: Simd, C: Side>(simd: S, side: &mut C, shares: u16x16<S>, symbol: usize) -> usize {
+    // Lane 0 stands for both ends: it is the total, and zero without its top bit.
+    let bounds = with_first(simd, shares + u16x16::simd_from(simd, INDICES), TOTAL);
+    let symbol = if C::DECODES {
+        let point = side.peek(TOTAL.into()) as i16;
+        let beyond = bounds.bitcast::<i16x16<S>>().simd_gt(point).to_bitmask() as u32;
+        (beyond >> 1 | 1 << ESCAPE).trailing_zeros() as usize
+    } else {
+        symbol
+    } % SYMBOLS;
+    let (from, to) = (bounds[symbol] % TOTAL, bounds[(symbol + 1) % SYMBOLS]);
+    side.take(TOTAL.into(), from.into(), to.into());
+    symbol
+}
+
+/// A distribution after it has seen `symbol`: each lane moves towards 0 or towards 2^16 - 1.
+#[inline(always)]
+fn moved<S: Simd>(simd: S, lanes: u16x16<S>, tag: u16, most_count: u16, symbol: usize) -> Lanes {
+    let indices: i16x16<S> = u16x16::simd_from(simd, INDICES).bitcast();
+    let goal: u16x16<S> = indices.simd_gt(symbol as i16).to_vector().bitcast();
+    let count = tag & COUNT;
+    let distance = mul_high(simd, goal ^ lanes, u16x16::splat(simd, KEEP[usize::from(count)]));
+    *with_first(simd, goal ^ distance, tag + u16::from(count < most_count))
+}
+
+/// Tables of distributions: one that is indexed directly, and one that hashed contexts share.
+#[derive(Clone, Debug)]
+pub(crate) struct Mixer {
+    direct: Vec<Cdf>,
+    /// Plain arrays, which the allocator can hand out zeroed without touching a page.
+    hashed: Vec<Lanes>,
+}
+
+impl Mixer {
+    /// The bytes of one slot of either table.
+    pub const SLOT_BYTES: usize = 32;
+
+    /// Tables of so many slots, in any number. Mixing needs at least one hashed slot.
+    pub fn new(direct: usize, hashed: usize) -> Self {
+        Self { direct: vec![Cdf([0; SYMBOLS]); direct], hashed: vec![[0; SYMBOLS]; hashed] }
+    }
+
+    /// Looks up `N` distributions. The first context is an index into the direct table, whose slot
+    /// starts as `bell`. The others may be any numbers, and each starts as a copy of the first.
+    #[inline(always)]
+    pub fn consult<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        contexts: [u32; N],
+        bell: impl FnOnce() -> Cdf,
+    ) -> Experts<S, N> {
+        let slot = contexts[0] as usize;
+        let (lanes, tag) = match &self.direct[slot].0 {
+            [0, ..] => (bell().0.simd_into(simd), BELL_COUNT),
+            lanes => (u16x16::load_array_ref(simd, lanes), lanes[0]),
+        };
+        let mut experts = Experts { simd, lanes: [lanes; N], tags: [tag; N], slots: [slot; N] };
+        for (expert, context) in contexts.into_iter().enumerate().skip(1) {
+            let (slot, check) = self.place(expert, context);
+            let found = &self.hashed[slot];
+            let known = found[0] & !COUNT == check;
+            experts.slots[expert] = slot;
+            experts.tags[expert] = if known { found[0] } else { check };
+            experts.lanes[expert] = if known { u16x16::load_array_ref(simd, found) } else { lanes };
+        }
+        experts
+    }
+
+    /// The slot of an expert's context, and the check that marks it, which is never zero.
+    #[inline(always)]
+    fn place(&self, expert: usize, context: u32) -> (usize, u16) {
+        let salted = context.wrapping_add((expert as u32).wrapping_mul(0x3C6E_F372));
+        let place = u64::from(salted.wrapping_mul(0x9E37_79B1)) * self.hashed.len() as u64;
+        ((place >> 32) as usize, ((place >> 16) as u16 & !COUNT).max(COUNT + 1))
+    }
+
+    /// Stores the distributions as they were consulted, moved towards `symbol`.
+    #[inline(always)]
+    pub fn learn<S: Simd, const N: usize>(&mut self, experts: &Experts<S, N>, symbol: usize) {
+        let Experts { simd, lanes, tags, slots } = experts;
+        self.direct[slots[0]].0 = moved(*simd, lanes[0], tags[0], COUNT, symbol);
+        for expert in 1..N {
+            self.hashed[slots[expert]] =
+                moved(*simd, lanes[expert], tags[expert], MOST_HASHED_COUNT, symbol);
+        }
+    }
+}
+
+/// The distributions that the contexts of one symbol found.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Experts<S: Simd, const N: usize> {
+    simd: S,
+    lanes: [u16x16<S>; N],
+    tags: [u16; N],
+    slots: [usize; N],
+}
+
+/// The values of [`Experts::age`].
+pub(crate) const AGES: usize = 4;
+
+impl<S: Simd, const N: usize> Experts<S, N> {
+    /// How much the last expert has seen, for choosing among sets of weights.
+    #[inline(always)]
+    pub fn age(&self) -> usize {
+        let count = self.tags[N - 1] & COUNT;
+        usize::from(count >= 3) + usize::from(count >= 12) + usize::from(count >= 64)
+    }
+
+    /// Codes a symbol under the weighted average.
+    #[inline(always)]
+    pub fn read(&self, side: &mut impl Side, weights: &Weights<N>, symbol: usize) -> usize {
+        let mut shares = u16x16::splat(self.simd, 0);
+        for expert in 0..N {
+            let weight = if N == 1 { SHARED } else { (weights.0[expert] >> 16) as u16 };
+            shares += mul_high(self.simd, self.lanes[expert], u16x16::splat(self.simd, weight));
+        }
+        code(self.simd, side, shares, symbol)
+    }
+}
+
+/// How far each of `N` experts, at most eight, is trusted. The sum never exceeds [`Self::WHOLE`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Weights<const N: usize>([u32; N]);
+
+impl<const N: usize> Weights<N> {
+    const WHOLE: u32 = (SHARED as u32) << 16;
+    /// The weights are an average over about this many symbols.
+    const MEMORY: u32 = 32;
+    /// Added to each weight's upper half when credit is shared, so that none dies out.
+    const FLOOR: u32 = 7;
+
+    /// Half for the first expert, and half for the others.
+    pub const START: Self = {
+        assert!(N <= 8);
+        let mut weights = [Self::WHOLE; N];
+        if N > 1 {
+            weights = [Self::WHOLE / 2 / (N as u32 - 1); N];
+            weights[0] = Self::WHOLE / 2;
+        }
+        Self(weights)
+    };
+
+    /// One step of online EM: each weight moves towards its expert's share of the probability that
+    /// `symbol` had. What is taken away rounds up and what is added rounds down.
+    #[inline(always)]
+    pub fn learn<S: Simd>(&mut self, experts: &Experts<S, N>, symbol: usize) {
+        if N == 1 {
+            return;
+        }
+        let (mut credits, mut sum) = ([0; N], 0);
+        for (expert, credit) in credits.iter_mut().enumerate() {
+            // A zero in lane 0 is both ends, modulo 2^16.
+            let bounds = with_first(experts.simd, experts.lanes[expert], 0);
+            let to = bounds[(symbol + 1) % SYMBOLS].wrapping_sub(u16::from(symbol == ESCAPE));
+            let probability = u32::from(to - bounds[symbol % SYMBOLS]) + 1;
+            *credit = probability * ((self.0[expert] >> 16) + Self::FLOOR);
+            sum += *credit;
+        }
+        let each = (u64::from(Self::WHOLE / Self::MEMORY) << 32) / u64::from(sum);
+        for (weight, credit) in self.0.iter_mut().zip(credits) {
+            *weight -= weight.div_ceil(Self::MEMORY);
+            *weight += ((u64::from(credit) * each) >> 32) as u32;
+        }
+    }
+}
+
+/// Joins two contexts into one.
+#[inline(always)]
+pub(crate) fn join(first: u32, second: u32) -> u32 {
+    (first.rotate_left(13) ^ second).wrapping_mul(0x2C1B_3C6D)
+}
+
+/// The *level* of an expected error of at least 1/8: its quarter octaves above that.
+#[inline(always)]
+pub(crate) fn level_of(scale: f32) -> u32 {
+    (scale.to_bits() >> 21) - LEVEL_OF_AN_EIGHTH
+}
+
+/// The exponent and first two mantissa bits of 1/8.
+const LEVEL_OF_AN_EIGHTH: u32 = 124 << 2;
+
+/// A *token* names one of fifteen bins, or escapes. The prediction lies in this one.
+pub(crate) const MIDDLE_BIN: u32 = 7;
+/// The shape of a token that follows an escape. Any lower shape is a level, measured in bins.
+pub(crate) const ESCAPED_SHAPE: u32 = 31;
+
+/// The starting distribution of a token whose prediction lies in `quarter` of the middle bin.
+#[cold]
+pub(crate) fn token_bell(shape: u32, quarter: u32) -> Cdf {
+    let width = match shape {
+        ESCAPED_SHAPE => 1.5,
+        level => f32::from_bits((level + LEVEL_OF_AN_EIGHTH) << 21),
+    };
+    Cdf::bell(MIDDLE_BIN as f32 - 0.375 + quarter as f32 / 4.0, width, ESCAPE)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::coder::{Decoder, Encoder};
+    use crate::simd::vectorized;
+
+    /// Codes `symbols` under no context, the last symbol, and a useless context.
+    fn run<S: Simd>(simd: S, side: &mut impl Side, symbols: &[usize]) -> Vec<usize> {
+        let (mut mixer, mut weights) = (Mixer::new(1, 300), [Weights::START; AGES]);
+        let mut coded = Vec::new();
+        for (at, &given) in symbols.iter().enumerate() {
+            let last = coded.last().map_or(0, |&last| last as u32);
+            let experts = mixer.consult(simd, [0, last, at as u32 % 7], || token_bell(9, 1));
+            let weights = &mut weights[experts.age()];
+            let symbol = experts.read(side, weights, given);
+            side.commit().unwrap();
+            weights.learn(&experts, symbol);
+            mixer.learn(&experts, symbol);
+            assert!(weights.0.iter().sum::<u32>() <= Weights::<3>::WHOLE);
+            coded.push(symbol);
+        }
+        coded
+    }
+
+    #[test]
+    fn the_expert_that_knows_wins_on_every_vector_level() {
+        let symbols: Vec<usize> = (0..20_000).map(|at| at * 5 % SYMBOLS).collect();
+        let mut wire = Vec::new();
+        let mut encoder = Encoder::new(&mut wire);
+        vectorized!(simd => run(simd, &mut encoder, &symbols));
+        encoder.pin();
+        assert!(wire.len() < 100, "{}", wire.len());
+
+        let blank = vec![0; symbols.len()];
+        assert_eq!(vectorized!(simd => run(simd, &mut Decoder::new(&wire), &blank)), symbols);
+        #[cfg(target_arch = "x86_64")]
+        {
+            let sse2 = crate::simd::level().as_sse2().unwrap();
+            assert_eq!(run(sse2, &mut Decoder::new(&wire), &blank), symbols);
+        }
+    }
+
+    #[test]
+    fn a_symbol_that_was_never_seen_can_still_be_coded() {
+        for (usual, rare) in [(0, ESCAPE), (ESCAPE, 0), (7, 8)] {
+            let mut symbols = vec![usual; 5000];
+            symbols.push(rare);
+            let mut wire = Vec::new();
+            let mut encoder = Encoder::new(&mut wire);
+            vectorized!(simd => run(simd, &mut encoder, &symbols));
+            encoder.pin();
+            assert_eq!(vectorized!(simd => run(simd, &mut Decoder::new(&wire), &symbols)), symbols);
+        }
+    }
+}
