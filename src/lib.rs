@@ -9,6 +9,7 @@ pub mod coder;
 mod layout;
 mod memory;
 mod model;
+pub mod segment;
 mod setting;
 mod simd;
 pub mod train;
