@@ -20,5 +20,5 @@ pub(crate) use budget::Budget;
 pub(crate) use contract::{Choice, Entry, Grain, Halt, Live, Rules, Setup, Span};
 pub(crate) use history::History;
 pub use name::{Effort, Model};
-pub(crate) use priors::Priors;
+pub(crate) use priors::{Favorite, Priors};
 pub(crate) use table::{Geometry, Row};
