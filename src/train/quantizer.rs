@@ -14,8 +14,10 @@ const EPSILON: f64 = 1e-4;
 /// Smoothing keeps the rounds from being a strict descent, so their number needs a bound.
 const MOST_ROUNDS: usize = 64;
 /// The paper is silent on zeros in R, which put a class infinitely far from most contexts. Each
-/// count of R is raised by one over this.
-const SMOOTHING: u64 = 2;
+/// count of R is raised by one over the *sharpness*, at first by a half. That blurs a small class
+/// until even its own members leave it, so the sharpness grows when classes cannot be filled.
+const FIRST_SHARPNESS: u64 = 2;
+const MOST_SHARPNESS: u64 = 1 << 11;
 /// How many maps in a row may fail to be the cheapest before the search for it ends.
 const PATIENCE: usize = 2;
 
@@ -72,6 +74,7 @@ struct Partition {
     symbols: usize,
     members: Vec<Member>,
     classes: usize,
+    sharpness: u64,
 }
 
 impl Partition {
@@ -86,7 +89,8 @@ impl Partition {
             excess: 0.0,
         };
         let members = histograms.iter().map(member).collect();
-        let mut partition = Self { symbols: histograms.symbols(), members, classes: 1 };
+        let mut partition =
+            Self { symbols: histograms.symbols(), members, classes: 1, sharpness: FIRST_SHARPNESS };
         partition.assign(&partition.centroids());
         partition
     }
@@ -95,7 +99,14 @@ impl Partition {
     fn double(&mut self, most: usize) -> bool {
         let (before, target) = (self.classes, most.min(2 * self.classes));
         self.split(target, Seed::Nearest);
-        while self.split(target, Seed::Dearest) {}
+        while self.classes < target {
+            let grew = self.split(target, Seed::Dearest);
+            if self.classes < target && self.sharpness < MOST_SHARPNESS {
+                self.sharpness *= 4;
+            } else if !grew {
+                break;
+            }
+        }
         self.classes > before
     }
 
@@ -141,7 +152,7 @@ impl Partition {
     /// Moves each member to the nearest of `centroids`, and numbers those that got any in order of
     /// their first member. Returns the distortion, in bits in all.
     fn assign(&mut self, centroids: &[Vec<u64>]) -> f64 {
-        let mut codes = Codes::new(self.symbols, centroids);
+        let mut codes = Codes::new(self.symbols, self.sharpness, centroids);
         let (mut numbers, mut used) = (vec![None; centroids.len()], 0);
         for member in &mut self.members {
             let (nearest, bits) = codes.shortest(member.counts.iter().copied());
@@ -177,7 +188,7 @@ impl Partition {
         ContextMap {
             classes: self.classes,
             seen: self.members.iter().map(|member| (member.context, member.class)).collect(),
-            unseen: Codes::new(self.symbols, &self.centroids()).shortest(all).0,
+            unseen: Codes::new(self.symbols, self.sharpness, &self.centroids()).shortest(all).0,
         }
     }
 }
@@ -191,10 +202,10 @@ struct Codes {
 }
 
 impl Codes {
-    fn new(symbols: usize, centroids: &[Vec<u64>]) -> Self {
+    fn new(symbols: usize, sharpness: u64, centroids: &[Vec<u64>]) -> Self {
         let mut lengths = vec![0.0; symbols * centroids.len()];
         for (column, centroid) in centroids.iter().enumerate() {
-            let smoothed = || centroid.iter().map(|count| SMOOTHING * count + 1);
+            let smoothed = || centroid.iter().map(|count| sharpness * count + 1);
             let total_bits = bits_of(smoothed().sum());
             for (row, count) in lengths.chunks_exact_mut(centroids.len()).zip(smoothed()) {
                 row[column] = total_bits - bits_of(count);
