@@ -1,0 +1,206 @@
+//! Linear prediction, fitted by weighted least squares in *cells* of a few columns.
+//!
+//! Each cell has its own sums, which decay from row to row. Its weights are solved before its
+//! pixels are coded, so all that the rows above contribute is computed at once, in vectors.
+
+use alloc::vec::Vec;
+use core::marker::PhantomData;
+
+use fearless_simd::{Simd, f32x8, prelude::*};
+
+use super::raster::{Raster, STRIP};
+use super::window::{HERE, NORTH, Offset, WEST, Window};
+use crate::model::least_squares::{LANES, Ridge, Sums, Taps, is_tame, total};
+
+/// A fit of `V` vectors observes the last `8 V` of these, each less the pixel above. Neighbours in
+/// a row stand together, so that they are loaded together.
+#[rustfmt::skip]
+const TAPS: [Offset; 32] = [
+    Offset(-1, 4), Offset(0, 4), Offset(1, 4), Offset(-4, 2),
+    Offset(1, 3), Offset(2, 3), Offset(3, 3), Offset(4, 1),
+    Offset(-3, 3), Offset(-2, 3), Offset(-1, 3), Offset(-3, 2),
+    Offset(3, 2), Offset(4, 2), Offset(-4, 1), Offset(-4, 0),
+    Offset(-2, 2), Offset(-1, 2), Offset(0, 2), Offset(1, 2),
+    Offset(-3, 1), Offset(-2, 1), Offset(-1, 1), Offset(2, 2),
+    Offset(1, 1), Offset(2, 1), Offset(3, 1), Offset(0, 3),
+    Offset(-3, 0), Offset(-2, 0), WEST, HERE,
+];
+/// The lane of [`WEST`] in the last vector.
+const WEST_LANE: usize = LANES - 2;
+
+/// The factor on the diagonal of the sums.
+const RIDGE_FACTOR: f32 = 1.00001;
+/// Weights whose squares add up to this much are thrown away.
+const WILD: f32 = 100.0;
+/// How fast the mean weights follow those that are solved, and what keeps them from the subnormals.
+const MEAN_RATE: f32 = 0.01;
+const MEAN_FLOOR: f32 = 1e-12;
+
+/// The constants of one fit.
+pub(super) trait Tuning {
+    /// What a cell keeps of its sums from one row to the next.
+    const DECAY: f32;
+    /// How much the cells on either side count.
+    const POOLING: f32;
+    /// The pull towards the mean weights of the image.
+    const RIDGE: f32;
+    /// A cell learns from one pixel in this many.
+    const LEARN_EVERY: usize;
+    /// A cell is solved on one row in this many.
+    const SOLVE_EVERY: u64;
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Cell<const V: usize, const B: usize> {
+    sums: Sums<V, B>,
+    weights: Taps<V>,
+}
+
+/// A fit of `8 V - 1` weights in cells of `CELL` columns. `B` is as for [`Sums`].
+#[derive(Clone, Debug)]
+pub(super) struct Fit<T, const V: usize, const B: usize, const CELL: usize> {
+    cells: Vec<Cell<V, B>>,
+    mean: Taps<V>,
+    /// The weights of the open cell.
+    weights: Taps<V>,
+    /// For each of its columns, the part of the prediction that the rows above give.
+    above: [f32; CELL],
+    tuning: PhantomData<T>,
+}
+
+impl<T: Tuning, const V: usize, const B: usize, const CELL: usize> Fit<T, V, B, CELL> {
+    pub const STRIP_BYTES: usize = STRIP / CELL * (256 * B + 32 * V);
+
+    const TAPS: &[Offset] = TAPS.split_at(TAPS.len() - LANES * V).1;
+
+    /// Weights that give `share` to the pixel on the left, and the rest to the one above.
+    const fn leaning_west(share: f32) -> Taps<V> {
+        let mut weights = [[0.0; LANES]; V];
+        weights[V - 1][WEST_LANE] = share;
+        weights
+    }
+
+    pub fn new(strips: usize) -> Self {
+        let (cells, mean) = (Vec::with_capacity(strips * STRIP / CELL), Self::leaning_west(0.5));
+        Self { cells, mean, weights: mean, above: [0.0; CELL], tuning: PhantomData }
+    }
+
+    pub fn grow(&mut self) {
+        let cell = Cell { sums: Sums::ZERO, weights: Self::leaning_west(0.5) };
+        self.cells.resize(self.cells.len() + STRIP / CELL, cell);
+    }
+
+    /// Prepares the cell that holds `column` of the open strip.
+    #[inline(never)]
+    pub fn open<S: Simd>(&mut self, simd: S, raster: &Raster, window: &Window, column: usize) {
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                let cell = (raster.strip() * STRIP + column) / CELL;
+                if raster.y == 0 {
+                    self.weights = Self::leaning_west(1.0);
+                } else {
+                    // Cells take turns, so that every row has the same work.
+                    if raster.y < T::SOLVE_EVERY * 2
+                        || (raster.y + cell as u64) % T::SOLVE_EVERY == 0
+                    {
+                        self.solve(simd, cell);
+                    }
+                    self.weights = self.cells[cell].weights;
+                }
+                self.apply_above(simd, window, column % STRIP / CELL * CELL);
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn solve<S: Simd>(&mut self, simd: S, cell: usize) {
+        let ridge = Ridge { factor: RIDGE_FACTOR, strength: T::RIDGE, centre: &self.mean };
+        let own = &self.cells[cell].sums;
+        let solved = if T::POOLING > 0.0 {
+            let side = |at: usize| self.cells.get(at).map_or(own, |cell| &cell.sums);
+            own.pooled(simd, [side(cell.wrapping_sub(1)), side(cell + 1)], T::POOLING)
+                .solve(simd, ridge)
+        } else {
+            own.solve(simd, ridge)
+        };
+        let weights = if is_tame(simd, &solved, WILD) { solved } else { self.mean };
+        for (mean, weight) in self.mean.as_flattened_mut().iter_mut().zip(weights.as_flattened()) {
+            *mean += (weight - *mean) * MEAN_RATE + MEAN_FLOOR;
+        }
+        self.cells[cell].weights = weights;
+    }
+
+    #[inline(always)]
+    fn apply_above<S: Simd>(&mut self, simd: S, window: &Window, first: usize) {
+        let mut lanes = f32x8::simd_from(simd, self.weights[0]);
+        for weights in &self.weights[1..] {
+            lanes += f32x8::simd_from(simd, *weights);
+        }
+        let mut above = [0.0; CELL];
+        let mut add = |offset, weight: f32| {
+            for (sum, pixel) in above.iter_mut().zip(window.reals::<CELL>(first, offset)) {
+                *sum += weight * pixel;
+            }
+        };
+        for (&offset, &weight) in Self::TAPS.iter().zip(self.weights.as_flattened()) {
+            if offset.1 > 0 {
+                add(offset, weight);
+            }
+        }
+        add(NORTH, 1.0 - total(lanes));
+        self.above = above;
+    }
+
+    /// The nearest neighbour comes last, since the decoder is waiting for it.
+    #[inline(always)]
+    pub fn predict(&self, window: &Window, column: usize) -> f32 {
+        let mut sum = self.above[column % CELL];
+        if V > 2 {
+            sum += self.weights[V.max(3) - 3][LANES - 1] * window.real(column, Offset(-4, 0));
+        }
+        for lane in WEST_LANE - 2..=WEST_LANE {
+            sum += self.weights[V - 1][lane] * window.real(column, TAPS[TAPS.len() - LANES + lane]);
+        }
+        sum
+    }
+
+    /// Follows the pixel in `column`: if that ends a cell, learns from it and opens the strip's next.
+    #[inline(always)]
+    pub fn advance<S: Simd>(&mut self, simd: S, raster: &Raster, window: &Window, column: usize) {
+        let ends_strip = column + 1 == raster.strip_len();
+        if ends_strip || (column + 1).is_multiple_of(CELL) {
+            self.learn(simd, raster, window, column);
+            if !ends_strip {
+                self.open(simd, raster, window, column + 1);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn learn<S: Simd>(&mut self, simd: S, raster: &Raster, window: &Window, last: usize) {
+        if raster.y == 0 {
+            return;
+        }
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                let first = last / CELL * CELL + raster.y as usize % T::LEARN_EVERY;
+                let mut seen = [[[0.0; LANES]; V]; CELL];
+                let seen = &mut seen[..CELL / T::LEARN_EVERY];
+                for (at, taps) in seen.iter_mut().enumerate() {
+                    let column = (first + at * T::LEARN_EVERY) % STRIP;
+                    let (north, emphasis) = (window.real(column, NORTH), window.emphasis[column]);
+                    for (vector, taps) in taps.iter_mut().enumerate() {
+                        let offsets = &Self::TAPS[LANES * vector..];
+                        let pixels =
+                            f32x8::from_fn(simd, |lane| window.real(column, offsets[lane]));
+                        *taps = *((pixels - north) * emphasis);
+                    }
+                }
+                let cell = (raster.strip() * STRIP + last) / CELL;
+                self.cells[cell].sums.accumulate(simd, T::DECAY, seen);
+            },
+        );
+    }
+}

@@ -1,0 +1,140 @@
+//! The pixels around one strip, read from the history.
+
+use core::array::from_fn;
+
+use super::raster::{Depth, Raster, STRIP};
+use super::values::Values;
+use crate::ByteOrder;
+use crate::model::History;
+
+/// The columns that a window has on either side of its strip.
+pub(super) const MARGIN: usize = 4;
+pub(super) const WIDE: usize = STRIP + 2 * MARGIN;
+/// The current row and those above it.
+const ROWS: usize = 5;
+
+/// A neighbour of a pixel: columns to the right, and rows up.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Offset(pub isize, pub usize);
+
+pub(super) const HERE: Offset = Offset(0, 0);
+pub(super) const WEST: Offset = Offset(-1, 0);
+pub(super) const NORTH: Offset = Offset(0, 1);
+pub(super) const NORTH_WEST: Offset = Offset(-1, 1);
+pub(super) const NORTH_EAST: Offset = Offset(1, 1);
+
+impl Offset {
+    /// The index in a row with margins. The remainder only shows the compiler that it is in bounds.
+    #[inline(always)]
+    pub fn from(self, column: usize) -> usize {
+        column % STRIP + MARGIN.wrapping_add_signed(self.0)
+    }
+}
+
+/// The same pixels three ways. Beyond the image's edges, the nearest pixel stands in.
+#[derive(Clone, Debug)]
+pub(super) struct Window {
+    values: [[u16; WIDE]; ROWS],
+    ranks: [[u16; WIDE]; ROWS],
+    reals: [[f32; WIDE]; ROWS],
+    /// How much each pixel of the strip counts in a fit; zero if it was not predicted.
+    pub emphasis: [f32; STRIP],
+}
+
+impl Window {
+    pub const BLANK: Self = Self {
+        values: [[0; WIDE]; ROWS],
+        ranks: [[0; WIDE]; ROWS],
+        reals: [[0.0; WIDE]; ROWS],
+        emphasis: [0.0; STRIP],
+    };
+
+    /// Reads the known part of the current row, and `above` rows.
+    #[inline(always)]
+    pub fn load(&mut self, raster: &Raster, history: &History, table: &Values, above: usize) {
+        for up in 1..=above {
+            self.values[up] = match raster.y.min(up as u64) {
+                0 => [0; WIDE],
+                up => read_row(raster, history, up as usize),
+            };
+            extend_edges(raster, &mut self.values[up]);
+        }
+        self.values[0] = read_row(raster, history, 0);
+        if raster.strip() == 0 {
+            let first_above = self.values[1][MARGIN];
+            self.values[0][..MARGIN].fill(first_above);
+        }
+        for up in 0..=above {
+            self.ranks[up] = self.values[up];
+            if table.has_table() {
+                let known = if up == 0 { MARGIN + raster.column() } else { WIDE };
+                for rank in &mut self.ranks[up][..known] {
+                    *rank = table.rank(*rank);
+                }
+            }
+            for (real, &rank) in self.reals[up].iter_mut().zip(&self.ranks[up]) {
+                *real = rank.into();
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn value(&self, column: usize, offset: Offset) -> u16 {
+        self.values[offset.1][offset.from(column)]
+    }
+
+    #[inline(always)]
+    pub fn rank(&self, column: usize, offset: Offset) -> u16 {
+        self.ranks[offset.1][offset.from(column)]
+    }
+
+    #[inline(always)]
+    pub fn real(&self, column: usize, offset: Offset) -> f32 {
+        self.reals[offset.1][offset.from(column)]
+    }
+
+    /// The neighbours at `offset` of `N` pixels, the first of them in `column`.
+    #[inline(always)]
+    pub fn reals<const N: usize>(&self, column: usize, offset: Offset) -> &[f32] {
+        &self.reals[offset.1][offset.from(column)..][..N]
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, column: usize, value: u16, rank: u16) {
+        let at = HERE.from(column);
+        (self.values[0][at], self.ranks[0][at], self.reals[0][at]) = (value, rank, rank.into());
+    }
+}
+
+#[inline(always)]
+fn read_row(raster: &Raster, history: &History, up: usize) -> [u16; WIDE] {
+    let start = raster.position(history, up).wrapping_sub((MARGIN * raster.depth.bytes()) as u64);
+    match raster.depth {
+        Depth::One => {
+            let bytes: [u8; WIDE] = history.array(start);
+            from_fn(|at| bytes[at].into())
+        }
+        Depth::Two(order) => {
+            let bytes: [u8; 2 * WIDE] = history.array(start);
+            let mut row = from_fn(|at| u16::from_le_bytes([bytes[2 * at], bytes[2 * at + 1]]));
+            if order == ByteOrder::Big {
+                row.iter_mut().for_each(|value: &mut u16| *value = value.swap_bytes());
+            }
+            row
+        }
+    }
+}
+
+/// Repeats the first and the last column of the image into what lies beyond them.
+#[inline(always)]
+pub(super) fn extend_edges<T: Copy>(raster: &Raster, row: &mut [T; WIDE]) {
+    if raster.strip() == 0 {
+        let first = row[MARGIN];
+        row[..MARGIN].fill(first);
+    }
+    let end = MARGIN + raster.room();
+    if end < WIDE {
+        let last = row[end - 1];
+        row[end..].fill(last);
+    }
+}
