@@ -20,7 +20,7 @@ use alloc::{sync::Arc, vec::Vec};
 
 use fearless_simd::Simd;
 
-use super::{Budget, History, Priors};
+use super::{Budget, History, Priors, bits::Rung};
 use crate::coder::{Decoder, Encoder, Interval, Side, Starved};
 use crate::simd::vectorized;
 use crate::{Layout, Memory};
@@ -48,8 +48,7 @@ pub(crate) enum Entry {
 /// What the encoder's search chose for a span of a forward model, which then sends it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Choice {
-    /// The rung of the ladder of probabilities.
-    pub rung: u8,
+    pub rung: Rung,
     /// How far back the bytes lie that the span repeats.
     pub distance: u32,
 }
@@ -63,7 +62,7 @@ pub(crate) struct Span<'a> {
     pub end: u64,
     /// Only for a model that [heeds marks](Rules::HEEDS_MARKS): a byte after which it must return.
     pub mark: Option<u8>,
-    /// When encoding, what the search chose.
+    /// When encoding, what the search chose. A forward model sets it when decoding.
     pub choice: Choice,
     pub history: &'a mut History,
     pub budget: &'a mut Budget,
@@ -74,6 +73,12 @@ impl<'a> Span<'a> {
     #[inline(always)]
     pub fn left(&self) -> usize {
         (self.end - self.history.end()) as usize
+    }
+
+    /// Whether the span is complete or the budget spent.
+    #[inline(always)]
+    pub fn is_paused(&self) -> bool {
+        self.left() == 0 || self.budget.is_spent()
     }
 
     /// When encoding, the bytes that are still to be pushed. When decoding, nothing.
