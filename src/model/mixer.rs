@@ -212,6 +212,15 @@ impl<S: Simd, const N: usize> Experts<S, N> {
         usize::from(count >= 3) + usize::from(count >= 12) + usize::from(count >= 64)
     }
 
+    /// What one expert gives `symbol`, out of 2^16.
+    #[inline(always)]
+    pub fn probability(&self, expert: usize, symbol: usize) -> u16 {
+        // A zero in lane 0 is both ends, modulo 2^16.
+        let bounds = with_first(self.simd, self.lanes[expert], 0);
+        let to = bounds[(symbol + 1) % SYMBOLS].wrapping_sub(u16::from(symbol == ESCAPE));
+        to - bounds[symbol % SYMBOLS]
+    }
+
     /// Codes a symbol under the weighted average.
     #[inline(always)]
     pub fn read(&self, side: &mut impl Side, weights: &Weights<N>, symbol: usize) -> usize {
@@ -255,10 +264,7 @@ impl<const N: usize> Weights<N> {
         }
         let (mut credits, mut sum) = ([0; N], 0);
         for (expert, credit) in credits.iter_mut().enumerate() {
-            // A zero in lane 0 is both ends, modulo 2^16.
-            let bounds = with_first(experts.simd, experts.lanes[expert], 0);
-            let to = bounds[(symbol + 1) % SYMBOLS].wrapping_sub(u16::from(symbol == ESCAPE));
-            let probability = u32::from(to - bounds[symbol % SYMBOLS]) + 1;
+            let probability = u32::from(experts.probability(expert, symbol)) + 1;
             *credit = probability * ((self.0[expert] >> 16) + Self::FLOOR);
             sum += *credit;
         }
