@@ -1,0 +1,245 @@
+//! Which shape `samples` is offered under, as the content goes by.
+//!
+//! A change of shape rebuilds the model, so what a probe finds must first outdo the present shape,
+//! and `text`, by as much as that costs.
+
+use alloc::boxed::Box;
+
+use super::audition::{Audition, Factor};
+use super::probe::{self, Fit};
+use super::recent::{Block, Recent};
+use super::samples::Frames;
+use super::schedule::{PAUSE_FOLLOWING, PAUSE_SEARCHING, Schedule};
+use super::{BLOCK, CHUNK, CellCosts, Pair, Shape, total};
+use crate::coder::BIT;
+use crate::model::Budget;
+
+/// A shape rests, unpriced, once it has lost to `text` for so many bytes.
+const PATIENCE: usize = 6 << 10;
+/// What a new model spends on learning a channel, and what is lost with an old one.
+const LEARNING: u64 = 200 * BIT as u64;
+const FORGETTING: u64 = 1600 * BIT as u64;
+/// There is no audition before this position, so that a short connection never allocates one.
+const AUDITIONS_FROM: u64 = 6 << 10;
+/// For how many bytes the result of an audition stands.
+const AUDITION_LASTS: u64 = 512 << 10;
+
+#[derive(Debug)]
+pub(super) struct Tracker {
+    /// The last shape that was offered. It is kept while it rests, since its model may live on.
+    held: Option<Held>,
+    challenger: Option<Challenger>,
+    schedule: Schedule,
+    /// The bytes of short chunks that are not yet judged, and their cost as text.
+    pending: usize,
+    pending_text: u64,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Challenger {
+    frames: Frames,
+    /// What it would have saved so far.
+    lead: u64,
+}
+
+impl Tracker {
+    pub fn new() -> Self {
+        Self {
+            held: None,
+            challenger: None,
+            schedule: Schedule::new(),
+            pending: 0,
+            pending_text: 0,
+        }
+    }
+
+    /// The shape on offer.
+    pub fn shape(&self) -> Option<Shape> {
+        self.active().map(|held| held.frames.shape())
+    }
+
+    fn active(&self) -> Option<&Held> {
+        self.held.as_ref().filter(|held| held.losing < PATIENCE)
+    }
+
+    /// Notes that `len` bytes of plain text went by, after which anything is a surprise.
+    pub fn pass_text(&mut self, len: usize) {
+        self.schedule.pass_text(len);
+        (self.pending, self.pending_text) = (0, 0);
+    }
+
+    /// Prices the last `len` bytes of `recent` as samples, and corrects their price as `text`.
+    pub fn price(
+        &mut self,
+        recent: &Recent,
+        len: usize,
+        text: &mut CellCosts,
+        budget: &mut Budget,
+    ) -> Option<(Shape, CellCosts)> {
+        let (mut judged, mut judged_text) = (len, total(text));
+        if len < BLOCK {
+            (judged, judged_text) = (judged + self.pending, judged_text + self.pending_text);
+        }
+        let mut costs = None;
+        (self.pending, self.pending_text) = (judged, judged_text);
+        if judged >= BLOCK {
+            costs = self.judge(recent, judged, judged_text, budget).filter(|_| judged == len);
+            (self.pending, self.pending_text) = (0, 0);
+        }
+        let held = self.active()?;
+        *text = held.factors.text.times_each(text);
+        let samples = match costs {
+            Some(costs) => held.factors.samples.times_each(&costs),
+            // A short chunk is taken to stand to `text` as the last blocks did.
+            None => Factor::ratio(held.lately.samples, held.lately.text).times_each(text),
+        };
+        Some((held.frames.shape(), samples))
+    }
+
+    /// Settles the shape for the last `len` bytes, and prices them under it.
+    fn judge(
+        &mut self,
+        recent: &Recent,
+        len: usize,
+        text: u64,
+        budget: &mut Budget,
+    ) -> Option<CellCosts> {
+        let block = recent.last(len);
+        let mut costs = self.active().map(|held| held.frames.price(block, budget));
+        let cost = costs.as_ref().map_or(u64::MAX, total);
+        let longest = if cost < text { PAUSE_FOLLOWING } else { PAUSE_SEARCHING };
+        let probing = self.schedule.is_due(len, cost.min(text), longest);
+        if probing
+            && let Some(Fit { frames, .. }) = probe::best(recent.last(CHUNK), budget)
+            && self.challenger.is_none_or(|known| known.frames != frames)
+        {
+            self.challenger = Some(Challenger { frames, lead: 0 });
+        }
+        if let Some(better) = self.contest(block, costs.as_ref(), text, budget) {
+            self.schedule.reward(len, total(&better));
+            costs = Some(better);
+        }
+        let (held, costs) = (self.held.as_mut()?, costs?);
+        let estimated = Pair { text, samples: total(&costs) };
+        // A probe and an audition together would take too long.
+        if !probing {
+            held.audition(block, estimated, budget);
+        }
+        held.record(len, estimated);
+        Some(costs)
+    }
+
+    /// Lets the challenger try `block`. If that changes what is on offer, returns its costs.
+    fn contest(
+        &mut self,
+        block: Block<'_>,
+        held_costs: Option<&CellCosts>,
+        text: u64,
+        budget: &mut Budget,
+    ) -> Option<CellCosts> {
+        let Challenger { frames, lead } = self.challenger.take()?;
+        if self.active().is_some_and(|held| held.frames == frames) {
+            return None;
+        }
+        let costs = frames.price(block, budget);
+        let own = Fit { frames, cost: total(&costs) };
+        let (mut to_beat, mut toll) = (text, LEARNING * frames.channels.get() as u64);
+        if let Some(held) = &mut self.held {
+            let held_costs =
+                held_costs.copied().unwrap_or_else(|| held.frames.price(block, budget));
+            let rival = Fit { frames: held.frames, cost: total(&held_costs) };
+            if rival.cost < less_margin(text) {
+                let estimated = Pair { text, samples: rival.cost };
+                if less_margin(rival.score()) < own.score() {
+                    return held.wake(block, estimated).then_some(held_costs);
+                }
+                to_beat = rival.score() * own.cost / own.score().max(1);
+                toll += FORGETTING;
+            }
+        }
+        let lead = (lead + less_margin(to_beat)).checked_sub(own.cost)?;
+        if lead <= toll {
+            self.challenger = Some(Challenger { frames, lead });
+            return None;
+        }
+        self.held = Some(Held::new(frames));
+        Some(costs)
+    }
+}
+
+/// `cost` less what two estimates may differ by without meaning anything.
+fn less_margin(cost: u64) -> u64 {
+    cost - cost / 24
+}
+
+#[derive(Debug)]
+struct Held {
+    frames: Frames,
+    /// For how many bytes it has lost to `text`.
+    losing: usize,
+    /// The corrected costs of the last few blocks, fading.
+    lately: Pair<u64>,
+    /// What corrects the estimates, and up to which position.
+    factors: Pair<Factor>,
+    factors_until: u64,
+    audition: Option<Box<Audition>>,
+}
+
+impl Held {
+    const UNCORRECTED: Pair<Factor> = Pair { text: Factor::ONE, samples: Factor::ONE };
+
+    fn new(frames: Frames) -> Self {
+        Self {
+            frames,
+            losing: 0,
+            lately: Pair::default(),
+            factors: Self::UNCORRECTED,
+            factors_until: AUDITIONS_FROM,
+            audition: None,
+        }
+    }
+
+    fn corrected(&self, estimated: Pair<u64>) -> Pair<u64> {
+        Pair {
+            text: self.factors.text.times(estimated.text),
+            samples: self.factors.samples.times(estimated.samples),
+        }
+    }
+
+    /// Ends the shape's rest if it would now win, or is due another audition. Says whether it did.
+    fn wake(&mut self, block: Block<'_>, estimated: Pair<u64>) -> bool {
+        let Pair { text, samples } = self.corrected(estimated);
+        let wakes =
+            self.losing >= PATIENCE && (samples < text || block.start() >= self.factors_until);
+        if wakes {
+            (self.losing, self.lately) = (0, Pair::default());
+        }
+        wakes
+    }
+
+    /// Begins an audition if one is due and needed, and continues one that has begun.
+    fn audition(&mut self, block: Block<'_>, estimated: Pair<u64>, budget: &mut Budget) {
+        if self.audition.is_none() && block.start() >= self.factors_until {
+            self.factors = Self::UNCORRECTED;
+            if Audition::is_needed(estimated, block.len()) && estimated.samples < estimated.text {
+                self.audition = Audition::new(self.frames).map(Box::new);
+            }
+        }
+        let Some(audition) = &mut self.audition else { return };
+        self.factors = audition.hear(block, estimated, budget);
+        if audition.is_over() {
+            (self.audition, self.factors_until) = (None, block.start() + AUDITION_LASTS);
+        }
+    }
+
+    fn record(&mut self, len: usize, estimated: Pair<u64>) {
+        let corrected = self.corrected(estimated);
+        self.lately.fade_in(corrected);
+        // An audition is not cut short by its own early results.
+        let Pair { text, samples } = if self.audition.is_some() { estimated } else { corrected };
+        self.losing = if samples < text { 0 } else { self.losing + len };
+        if self.losing >= PATIENCE {
+            self.audition = None;
+        }
+    }
+}
