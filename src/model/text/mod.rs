@@ -1,5 +1,169 @@
-//! The `text` family.
+//! `text`: any bytes, predicted from their contexts and from matches.
+//!
+//! Where a match's guess has been reliable, a byte is first tried as one flag ([`gate`]). Any other
+//! byte is two nibbles. A nibble's fifteen binary decisions are the lanes of one vector
+//! ([`nibble`]): each context has a slot of fifteen logits ([`slots`]), and one multiplication
+//! weighs them all ([`weights`]). The two efforts share this body and differ in their [`recipe`].
 
-use super::Row;
+mod gate;
+mod matcher;
+mod nibble;
+mod primed;
+mod recipe;
+mod records;
+mod sizes;
+mod slots;
+mod step;
+mod table;
+mod weights;
 
-pub(super) const ROWS: &[Row] = &[];
+use fearless_simd::Simd;
+
+use self::gate::{Flags, Trust};
+use self::matcher::{Line, Match};
+use self::nibble::Lanes;
+pub(crate) use self::primed::{MAX_PRIMER, Primed};
+use self::recipe::{Best, MOST_MATCHES, Normal, Recipe};
+use self::sizes::{FIRST, STRIDE, Sizes, TICK};
+use self::slots::{Bucket, Slots};
+use self::step::{Stage, Stop};
+use self::table::{Room, Table};
+use self::weights::Weights;
+use super::{Effort, Entry, Geometry, Halt, History, Model, Row, Rules, Setup, Span};
+use crate::Memory;
+use crate::coder::Side;
+
+pub(super) const ROWS: &[Row] = &[
+    Row::of::<Text<Normal>>(5, Model::Text, Effort::Normal, Geometry::None),
+    Row::of::<Text<Best>>(6, Model::Text, Effort::Best, Geometry::None),
+];
+
+/// The weights start at this many times their final rate, and lose half of the excess after
+/// [`SETTLING`] mixed bytes.
+const HASTE: u64 = 4;
+const SETTLING: u64 = 4000;
+
+#[derive(Debug)]
+struct Text<R> {
+    slots: Slots,
+    index: Table<Line>,
+    trust: Table<Trust>,
+    weights: Weights<R>,
+    flags: Flags,
+    recipe: R,
+    matches: [Match; MOST_MATCHES],
+    /// The last eight bytes, the newest lowest.
+    recent: u64,
+    stage: Stage,
+    /// How many bytes the model has coded, and how many of them as nibbles.
+    seen: u64,
+    mixed: u64,
+    /// The weights' rate of learning.
+    rate: i16,
+}
+
+const _: () = assert!(size_of::<Text<Best>>() <= sizes::STATE);
+
+impl<R: Recipe> Text<R> {
+    fn rooms(memory: Memory) -> Sizes<Room> {
+        sizes::rooms::<R>(memory).expect("a model is built only where it has a footprint")
+    }
+
+    fn fresh(memory: Memory) -> Self {
+        let rooms = Self::rooms(memory);
+        Self {
+            slots: Slots {
+                last: Table::new(Lanes::ZERO, FIRST.last, rooms.last),
+                guess: Table::new(Lanes::ZERO, FIRST.guess, rooms.guess),
+                hashed: Table::new(Bucket::EMPTY, FIRST.hashed, rooms.hashed),
+            },
+            index: Table::new(Line::EMPTY, FIRST.index, rooms.index),
+            trust: Table::new(Trust::FIRST, FIRST.trust, rooms.trust),
+            weights: Weights::new(),
+            flags: Flags::NEW,
+            recipe: R::NEW,
+            matches: [Match::NONE; MOST_MATCHES],
+            recent: 0,
+            stage: Stage::Start,
+            seen: 0,
+            mixed: 0,
+            rate: Self::rate(0),
+        }
+    }
+
+    /// A copy for another class, with the tables cut to fit.
+    fn copy(&self, memory: Memory) -> Self {
+        let rooms = Self::rooms(memory);
+        Self {
+            slots: Slots {
+                last: self.slots.last.copy(rooms.last),
+                guess: self.slots.guess.copy(rooms.guess),
+                hashed: self.slots.hashed.copy(rooms.hashed),
+            },
+            index: self.index.copy(rooms.index),
+            trust: self.trust.copy(rooms.trust),
+            weights: self.weights.clone(),
+            flags: self.flags.clone(),
+            recipe: self.recipe.clone(),
+            ..*self
+        }
+    }
+
+    fn rate(mixed: u64) -> i16 {
+        let rate = u64::from(R::RATE);
+        (rate + (HASTE - 1) * rate * SETTLING / (SETTLING + mixed)) as i16
+    }
+
+    /// Lowers the rate and grows the tables. Returns the work: a nanosecond for each new byte,
+    /// which is mostly page faults.
+    fn tick(&mut self) -> usize {
+        self.rate = Self::rate(self.mixed);
+        let goals = sizes::goals::<R>(self.seen, self.mixed);
+        self.slots.last.grow(goals.last, STRIDE)
+            + self.slots.guess.grow(goals.guess, STRIDE)
+            + self.slots.hashed.grow(goals.hashed, STRIDE)
+            + self.index.grow(goals.index, STRIDE)
+            + self.trust.grow(goals.trust, STRIDE)
+    }
+}
+
+impl<R: Recipe> Rules for Text<R> {
+    const HEEDS_MARKS: bool = true;
+
+    fn footprint(setup: &Setup<'_>) -> Option<usize> {
+        sizes::rooms::<R>(setup.memory).map(|_| sizes::footprint(setup.memory))
+    }
+
+    fn new(setup: &Setup<'_>) -> Self {
+        Self::fresh(setup.memory)
+    }
+
+    fn begin(&mut self, entry: Entry, history: &History) {
+        if entry != Entry::Continues {
+            self.recent = u64::from_be_bytes(history.array(history.end().wrapping_sub(8)));
+            self.matches.iter_mut().for_each(|each| each.rejoin(self.recent, history));
+        }
+    }
+
+    #[inline(always)]
+    fn code<S: Simd, C: Side>(
+        &mut self,
+        simd: S,
+        side: &mut C,
+        span: &mut Span<'_>,
+    ) -> Result<(), Halt> {
+        loop {
+            let (start, mixed, due) = (span.history.end(), self.mixed, TICK - self.seen % TICK);
+            let stop = self.run(simd, side, span, span.left().min(due as usize));
+            let (coded, mixed) = (span.history.end() - start, self.mixed - mixed);
+            self.seen += coded;
+            span.budget.spend(coded as usize * R::WORK.0 + mixed as usize * R::WORK.1);
+            if coded == due {
+                span.budget.spend(self.tick());
+            }
+            if stop? == Stop::Mark || span.left() == 0 || span.budget.is_spent() {
+                return Ok(());
+            }
+        }
+    }
+}
