@@ -9,6 +9,7 @@
 //! ```
 
 use std::error::Error;
+use std::io::{self, Write};
 
 use switchback::train::Histograms;
 
@@ -138,7 +139,11 @@ fn main() -> Result<(), Box<dyn Error>> {
         return Err(format!("the image must be at least {} pixels each way", 4 << SCALES).into());
     }
 
-    println!("Bits a sample, without the cost of the map. A star marks the lowest real rate.");
+    let mut out = io::stdout().lock();
+    writeln!(
+        out,
+        "Bits a sample, without the cost of the map. A star marks the lowest real rate."
+    )?;
     for (name, band) in bands(image) {
         let histograms = band.histograms()?;
         let (floor, mut rows) = (histograms.entropy(), Vec::new());
@@ -147,11 +152,11 @@ fn main() -> Result<(), Box<dyn Error>> {
             rows.push((map.classes(), floor + histograms.distortion(map), rate));
             rate
         })?;
-        println!("\n{name}: {} contexts, entropy {floor:.3}", histograms.contexts());
-        println!("classes  entropy   real");
+        writeln!(out, "\n{name}: {} contexts, entropy {floor:.3}", histograms.contexts())?;
+        writeln!(out, "classes  entropy   real")?;
         for (classes, entropy, rate) in rows {
             let star = if classes == best.classes() { " *" } else { "" };
-            println!("{classes:7} {entropy:8.3} {rate:6.3}{star}");
+            writeln!(out, "{classes:7} {entropy:8.3} {rate:6.3}{star}")?;
         }
     }
     Ok(())

@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use super::classes::{Context, Trained};
+use super::text::Primed;
 
 /// The model that coded held-out samples in fewer bits when the profile was trained.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,13 +17,16 @@ pub(crate) enum Favorite {
 pub(crate) struct Priors {
     /// Typical content, which a stream's history starts with.
     pub primer: Vec<u8>,
+    /// The `text` model as it stands after coding the primer.
+    pub text: Primed,
     pub classes: Trained,
     pub favorite: Favorite,
 }
 
 impl Priors {
+    /// Runs `text` over the primer, which takes some tens of milliseconds.
     pub fn new(primer: Vec<u8>, classes: Trained, favorite: Favorite) -> Self {
-        Self { primer, classes, favorite }
+        Self { text: Primed::new(&primer), primer, classes, favorite }
     }
 
     /// The price of `bytes` under the starting statistics of `classes`, in 65536ths of a bit, or

@@ -3,8 +3,9 @@
 use alloc::vec::Vec;
 use core::iter;
 
-use super::{MAX_PRIMER, ProfileError};
+use super::ProfileError;
 use crate::model::classes::{ClassMap, Context, MAX_CLASSES, Occurrences, Trained};
+use crate::model::text::MAX_PRIMER;
 use crate::model::{Favorite, Priors};
 
 const MAGIC: [u8; 4] = *b"\x89SWP";

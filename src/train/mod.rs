@@ -21,6 +21,3 @@ pub use error::ProfileError;
 pub use histograms::{ContextMap, Histograms};
 pub use profile::{Profile, ProfileId};
 pub use trainer::Trainer;
-
-/// The longest primer.
-const MAX_PRIMER: usize = 64 << 10;

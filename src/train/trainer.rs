@@ -5,9 +5,10 @@ use core::fmt;
 
 use super::classify::Contexts;
 use super::corpus::{Corpus, LEAST_BYTES, Split};
-use super::{ContextMap, MAX_PRIMER, Profile, ProfileError, primer, quantizer, trial};
+use super::{ContextMap, Profile, ProfileError, primer, quantizer, trial};
 use crate::SettingError;
 use crate::model::classes::MAX_CLASSES;
+use crate::model::text::MAX_PRIMER;
 use crate::model::{Favorite, Model, Priors};
 
 /// Collects samples of a source and trains a [`Profile`] on them.
