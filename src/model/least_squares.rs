@@ -4,9 +4,7 @@
 //! Every lane sees the same IEEE operations in the same order at any vector width, so the weights
 //! are the same everywhere. They can be infinite or NaN; [`is_tame`] tells.
 
-use core::array::from_fn;
-
-use fearless_simd::{Simd, f32x8, prelude::*};
+use fearless_simd::{Simd, f32x8, mask32x8, prelude::*};
 
 pub(crate) const LANES: usize = 8;
 
@@ -18,6 +16,21 @@ const FLOOR: f32 = 1e-12;
 /// A tap whose pivot is no larger repeats earlier taps, and gets no weight.
 const LEAST_PIVOT: f32 = 1e-6;
 
+/// A loop over at most 31 taps, written out. The compiler does not unroll triangular loops by
+/// itself, and their indexing then takes four times the instructions of their arithmetic.
+macro_rules! for_each_tap {
+    ($tap:ident < $taps:expr => $body:block) => {
+        for_each_tap!($tap, $taps, $body,
+            0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30)
+    };
+    ($tap:ident, $taps:expr, $body:block, $($value:literal)*) => {
+        $(if const { $value < $taps } {
+            let $tap: usize = $value;
+            $body
+        })*
+    };
+}
+
 /// The normal equations: decayed sums of the products of each two lanes.
 ///
 /// They are symmetric, so of the `V` by `V` blocks of eight by eight only the `B = V (V + 1) / 2`
@@ -28,7 +41,7 @@ pub(crate) struct Sums<const V: usize, const B: usize>([[[f32; LANES]; LANES]; B
 
 impl<const V: usize, const B: usize> Sums<V, B> {
     pub const ZERO: Self = {
-        assert!(B == V * (V + 1) / 2);
+        assert!(V <= 4 && B == V * (V + 1) / 2);
         Self([[[0.0; LANES]; LANES]; B])
     };
 
@@ -89,58 +102,57 @@ impl<const V: usize, const B: usize> Sums<V, B> {
     /// The weights that best predict the target, by Gaussian elimination without pivoting.
     #[inline(always)]
     pub fn solve<S: Simd>(&self, simd: S, ridge: Ridge<'_, V>) -> Taps<V> {
-        let mut upper = *self;
-        for tap in 0..Self::TARGET {
-            let diagonal = upper.entry(tap, tap);
-            *diagonal = *diagonal * ridge.factor + ridge.strength;
-            *upper.entry(tap, Self::TARGET) += ridge.strength * ridge.centre.as_flattened()[tap];
-        }
-        let mut unit = Self::ZERO;
-        for band in 0..V {
-            for lane in 0..LANES.min(Self::TARGET - LANES * band) {
-                upper.eliminate(simd, &mut unit, band, lane);
+        let (mut upper, mut unit) = (Self::ZERO, Self::ZERO);
+        let mut weights = [[0.0; LANES]; V];
+        for_each_tap!(tap < Self::TARGET => {
+            let row = self.ridged_row(simd, tap, ridge);
+            upper.eliminate(simd, &mut unit, tap, row);
+        });
+        // Back substitution. The weight that was solved last is subtracted last.
+        for_each_tap!(step < Self::TARGET => {
+            let tap = Self::TARGET - 1 - step;
+            let mut solved = *unit.entry(tap, Self::TARGET);
+            for later in (tap + 1..Self::TARGET).rev() {
+                solved -= *unit.entry(tap, later) * weights.as_flattened()[later];
             }
-        }
-        unit.substitute()
+            weights.as_flattened_mut()[tap] = solved;
+        });
+        weights
     }
 
-    /// Subtracts the rows above from one row, and writes it to `unit` divided by its pivot. Taking
-    /// a row at a time, as Doolittle does, keeps it in registers.
+    /// The row of `tap` with the ridge added. Its vectors left of the diagonal block are not used.
     #[inline(always)]
-    fn eliminate<S: Simd>(&mut self, simd: S, unit: &mut Self, band: usize, lane: usize) {
+    fn ridged_row<S: Simd>(&self, simd: S, tap: usize, ridge: Ridge<'_, V>) -> [f32x8<S>; V] {
+        let (band, lane) = (tap / LANES, tap % LANES);
+        let only = |lane: usize| mask32x8::from_bitmask(simd, 1 << lane);
         let mut row = [f32x8::splat(simd, 0.0); V];
         for (column, row) in row.iter_mut().enumerate().skip(band) {
             *row = f32x8::simd_from(simd, self.0[Self::block(band, column)][lane]);
         }
-        for above in 0..=band {
-            for i in 0..if above < band { LANES } else { lane } {
-                let factor = self.0[Self::block(above, band)][i][lane];
-                for (column, row) in row.iter_mut().enumerate().skip(band) {
-                    *row -= f32x8::simd_from(simd, unit.0[Self::block(above, column)][i]) * factor;
-                }
+        row[band] = only(lane).select(row[band] * ridge.factor + ridge.strength, row[band]);
+        let pulled = row[V - 1] + ridge.strength * ridge.centre[band][lane];
+        row[V - 1] = only(LANES - 1).select(pulled, row[V - 1]);
+        row
+    }
+
+    /// Subtracts the rows above from the row of `tap`, stores it, and stores it in `unit` divided by
+    /// its pivot. Taking a row at a time, as Doolittle does, keeps it in registers.
+    #[inline(always)]
+    fn eliminate<S: Simd>(&mut self, simd: S, unit: &mut Self, tap: usize, mut row: [f32x8<S>; V]) {
+        let (band, lane) = (tap / LANES, tap % LANES);
+        for above in 0..tap {
+            let factor = *self.entry(above, tap);
+            for column in band..V {
+                let unit = unit.0[Self::block(above / LANES, column)][above % LANES];
+                row[column] -= f32x8::simd_from(simd, unit) * factor;
             }
         }
         let pivot = row[band][lane];
         let inverse = if pivot > LEAST_PIVOT { 1.0 / pivot } else { 0.0 };
-        for (column, &row) in row.iter().enumerate().skip(band) {
-            self.0[Self::block(band, column)][lane] = *row;
-            unit.0[Self::block(band, column)][lane] = *(row * inverse);
+        for column in band..V {
+            self.0[Self::block(band, column)][lane] = *row[column];
+            unit.0[Self::block(band, column)][lane] = *(row[column] * inverse);
         }
-    }
-
-    /// Solves a triangle whose diagonal is all ones.
-    #[inline(always)]
-    fn substitute(&mut self) -> Taps<V> {
-        let mut weights: Taps<V> =
-            from_fn(|band| from_fn(|lane| self.0[Self::block(band, V - 1)][lane][LANES - 1]));
-        for tap in (1..Self::TARGET).rev() {
-            let weights = weights.as_flattened_mut();
-            let weight = weights[tap];
-            for (above, rest) in weights[..tap].iter_mut().enumerate() {
-                *rest -= *self.entry(above, tap) * weight;
-            }
-        }
-        weights
     }
 }
 
@@ -183,6 +195,7 @@ pub(crate) fn is_tame<S: Simd, const V: usize>(simd: S, weights: &Taps<V>, limit
 #[cfg(test)]
 mod tests {
     use alloc::vec::Vec;
+    use core::array::from_fn;
 
     use super::*;
     use crate::simd::vectorized;
