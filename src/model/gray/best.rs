@@ -1,4 +1,4 @@
-//! Best effort: a near and a wide fit blended by their recent errors, and eight distributions.
+//! Best effort: a near and a wide fit blended by their recent errors, and up to eight distributions.
 
 use alloc::{vec, vec::Vec};
 
@@ -7,16 +7,17 @@ use fearless_simd::Simd;
 use super::errors::Errors;
 use super::fit::{Fit, Tuning};
 use super::raster::{Raster, STRIP};
-use super::residual::Question;
-use super::strength::{Forecast, Recipe, Strength};
+use super::strength::{Forecast, SETS, Strength, Turn};
 use super::values::Values;
 use super::window::{HERE, NORTH, NORTH_EAST, NORTH_WEST, Offset, WEST, Window};
-use crate::model::mixer::join;
-
-pub(super) const EXPERTS: usize = 8;
+use crate::coder::{Side, Starved};
+use crate::model::mixer::{AGES, Weights, join};
 
 /// How much the fits' disagreement adds to the expected error.
-const DOUBT: f32 = 0.2;
+const DOUBT: f32 = 0.15;
+
+/// Added to each fit's squared error, so that their sum can be divided by.
+const LEAST_SQUARE: f32 = 0.01;
 
 /// The neighbours, in pairs, whose values key the followers: the first three pairs, and all.
 const PATTERN: [[Offset; 2]; 7] = [
@@ -29,15 +30,17 @@ const PATTERN: [[Offset; 2]; 7] = [
     [Offset(-4, 0), Offset(3, 1)],
 ];
 const SHORT_PATTERN: usize = 3;
+/// The followers' streaks choose among so many sets of weights.
+const STREAKS: usize = 4;
 const FOLLOWERS_PER_SLOT: usize = 2;
 
 /// Few weights, fitted to the pixels close by.
 pub(super) struct Near;
 
 impl Tuning for Near {
-    const DECAY: f32 = 0.75;
+    const DECAY: f32 = 0.7;
     const POOLING: f32 = 0.75;
-    const RIDGE: f32 = 8.0;
+    const RIDGE: f32 = 12.0;
     const LEARN_EVERY: usize = 1;
     const SOLVE_EVERY: u64 = 1;
 }
@@ -46,11 +49,11 @@ impl Tuning for Near {
 pub(super) struct Wide;
 
 impl Tuning for Wide {
-    const DECAY: f32 = 0.92;
+    const DECAY: f32 = 0.9;
     const POOLING: f32 = 0.0;
-    const RIDGE: f32 = 10.0;
+    const RIDGE: f32 = 12.0;
     const LEARN_EVERY: usize = 1;
-    const SOLVE_EVERY: u64 = 1;
+    const SOLVE_EVERY: u64 = 2;
 }
 
 type NearFit = Fit<Near, 2, 3, 4>;
@@ -63,6 +66,8 @@ pub(super) struct Best {
     squares: [Errors; 2],
     /// Hashed [`Follower`]s. Plain numbers, which the allocator can hand out zeroed.
     followers: Vec<u32>,
+    first_weights: Vec<[Weights<8>; AGES]>,
+    further_weights: [[Weights<5>; AGES]; SETS / 2],
 }
 
 /// The value that last followed a pattern of neighbours, and how many times in a row. It finds
@@ -108,17 +113,26 @@ pub(super) struct Clues {
     followers: [(Follower, u16); 2],
 }
 
-impl Strength<EXPERTS> for Best {
+#[inline(always)]
+fn hash(mut hash: u32, window: &Window, column: usize, pairs: &[[Offset; 2]]) -> u32 {
+    for &[high, low] in pairs {
+        let (high, low) = (window.value(column, high), window.value(column, low));
+        hash = join(hash, u32::from(high) << 16 | u32::from(low));
+    }
+    hash
+}
+
+impl Strength for Best {
     type Clues = Clues;
 
     const ROWS_ABOVE: usize = 4;
+    const WEIGHT_BYTES: usize = SETS / 2 * AGES * (STREAKS * 8 + 5) * 4;
     const STRIP_BYTES: usize =
         NearFit::STRIP_BYTES + WideFit::STRIP_BYTES + 2 * Errors::STRIP_BYTES;
     const MOST_SLOTS: usize = 1 << 16;
     const SLOT_BYTES: usize = 4 * FOLLOWERS_PER_SLOT;
-    const SETS: usize = 48;
     const FINEST_LEVEL: u32 = 12;
-    const WEIGH_EVERY: usize = 1;
+    const WEIGH_EVERY: u64 = 1;
     const STRIP_WORK: usize = 2500;
     const PIXEL_WORK: usize = 400;
 
@@ -128,6 +142,8 @@ impl Strength<EXPERTS> for Best {
             wide: Fit::new(strips),
             squares: [Errors::new(strips), Errors::new(strips)],
             followers: vec![0; FOLLOWERS_PER_SLOT * slots],
+            first_weights: vec![[Weights::START; AGES]; SETS / 2 * STREAKS],
+            further_weights: [[Weights::START; AGES]; SETS / 2],
         }
     }
 
@@ -142,28 +158,31 @@ impl Strength<EXPERTS> for Best {
         self.near.open(simd, raster, window, raster.column());
         self.wide.open(simd, raster, window, raster.column());
         for squares in &mut self.squares {
-            squares.open(raster);
+            squares.open(raster, LEAST_SQUARE);
         }
     }
 
     #[inline(always)]
     fn forecast(&self, window: &Window, values: &Values, column: usize) -> Forecast<Clues> {
         let (near, wide) = (self.near.predict(window, column), self.wide.predict(window, column));
+        // A fit counts by the inverse square of its squared errors, which beats their plain inverse.
         let near_square = self.squares[0].expected(column);
-        let wide_share = near_square / (near_square + self.squares[1].expected(column));
+        let wide_square = self.squares[1].expected(column);
+        let (near_fault, wide_fault) = (near_square * near_square, wide_square * wide_square);
+        let wide_share = near_fault / (near_fault + wide_fault);
 
-        let value = |offset| u32::from(window.value(column, offset));
-        let hash = |hash, &[a, b]: &[Offset; 2]| join(hash, value(a) << 16 | value(b));
-        let short = PATTERN[..SHORT_PATTERN].iter().fold(0, hash);
-        let long = PATTERN[SHORT_PATTERN..].iter().fold(short, hash);
+        let short = hash(0, window, column, &PATTERN[..SHORT_PATTERN]);
+        let long = hash(short, window, column, &PATTERN[SHORT_PATTERN..]);
         let short = Follower::find(&self.followers, short, window.value(column, WEST));
         let long = Follower::find(&self.followers, long, window.value(column, WEST));
+        let rank = |offset| window.rank(column, offset);
+        let value = |offset| u32::from(window.value(column, offset));
         Forecast {
             rank: near + (wide - near) * wide_share,
             doubt: (wide - near).abs() * DOUBT,
             clues: Clues {
                 predictions: [near, wide],
-                ranks: [WEST, NORTH, NORTH_WEST, NORTH_EAST].map(|at| window.rank(column, at)),
+                ranks: [rank(WEST), rank(NORTH), rank(NORTH_WEST), rank(NORTH_EAST)],
                 values: [value(WEST), value(NORTH)],
                 followers: [(short, values.rank(short.value)), (long, values.rank(long.value))],
             },
@@ -171,28 +190,42 @@ impl Strength<EXPERTS> for Best {
     }
 
     #[inline(always)]
-    fn recipe(clues: &Clues, question: &Question, bins: u32, level: u32) -> Recipe<EXPERTS> {
-        let (kind, octave) = (question.kind, level / 4);
-        let symbol = |rank| question.symbol_of(rank);
+    fn code_symbol<S: Simd, C: Side>(
+        &mut self,
+        clues: &Clues,
+        turn: Turn<'_, S, C>,
+    ) -> Result<usize, Starved> {
+        let (question, bins, set) = (turn.question, turn.bins, turn.set() % (SETS / 2));
         let [west, north, north_west, north_east] = clues.ranks;
-        let plane = west.wrapping_add(north).wrapping_sub(north_west);
-        let [(short, short_rank), (long, long_rank)] = clues.followers;
-        let followers =
-            symbol(short_rank) | short.streak << 5 | symbol(long_rank) << 8 | long.streak << 13;
-        let streaks = (short.streak.min(2) + long.streak.min(2)).min(3);
-        Recipe {
-            contexts: [
-                question.direct,
-                bins,
-                kind | symbol(west) << 3 | symbol(north) << 8 | octave << 13,
-                kind | followers << 3 | octave.min(3) << 19,
-                kind | symbol(north_east) << 3 | symbol(north_west) << 8 | symbol(plane) << 13,
-                join(bins, clues.values[0]),
-                join(bins, clues.values[1]),
-                join(bins, clues.values[0] << 16 | clues.values[1]),
-            ],
-            set: (16 * question.stage() + 4 * (octave.min(6) / 2) + streaks) as usize,
+        let neighbours = turn.neighbours(west, north);
+        let after_west = join(bins, clues.values[0]);
+        let after_both = join(bins, clues.values[0] << 16 | clues.values[1]);
+        if !question.is_first() {
+            let contexts = [question.direct, bins, neighbours, after_west, after_both];
+            return turn.mix(contexts, &mut self.further_weights[set]);
         }
+        let symbol = |rank| question.symbol_of(rank);
+        let plane = west.wrapping_add(north).wrapping_sub(north_west);
+        let corners = symbol(north_east) | symbol(north_west) << 5 | symbol(plane) << 10;
+        let [(short, short_rank), (long, long_rank)] = clues.followers;
+        let followers = symbol(short_rank)
+            | short.streak << 5
+            | symbol(long_rank) << 8
+            | long.streak << 13
+            | turn.octave.min(3) << 16;
+        let streaks = (short.streak.min(2) + long.streak.min(2)).min(3) as usize;
+        let after_north = join(bins, clues.values[1]);
+        let contexts = [
+            question.direct,
+            bins,
+            neighbours,
+            corners,
+            followers,
+            after_west,
+            after_north,
+            after_both,
+        ];
+        turn.mix(contexts, &mut self.first_weights[set * STREAKS + streaks])
     }
 
     #[inline(always)]

@@ -30,12 +30,10 @@ const KERNEL: [(f32, &[Offset]); 4] = [
     ),
 ];
 /// The weight of the error to the left, and what is kept of it with each further column.
-const WEST_WEIGHT: f32 = 0.125;
+const WEST_WEIGHT: f32 = 0.15;
 const WEST_DECAY: f32 = 0.65;
 /// Keeps that decay away from the subnormals, which are slow.
 const FLOOR: f32 = 1e-9;
-/// The least error that is ever expected, and the foot of the scale of levels.
-const LEAST: f32 = 0.125;
 
 type Strip = [[f32; STRIP]; ROWS];
 
@@ -66,8 +64,9 @@ impl Errors {
         self.strips.push([[0.0; STRIP]; ROWS]);
     }
 
+    /// Prepares the strip at `raster`. No estimate will be below `least`.
     #[inline(always)]
-    pub fn open(&mut self, raster: &Raster) {
+    pub fn open(&mut self, raster: &Raster, least: f32) {
         let strip = raster.strip();
         let [left, this, right] =
             [strip.saturating_sub(1), strip, (strip + 1).min(self.strips.len() - 1)];
@@ -80,7 +79,7 @@ impl Errors {
             extend_edges(raster, row);
         }
         for (column, above) in self.above.iter_mut().enumerate() {
-            *above = LEAST;
+            *above = least;
             for (weight, offsets) in KERNEL {
                 let errors = offsets.iter().map(|offset| rows[offset.1][offset.from(column)]);
                 *above += errors.sum::<f32>() * weight;

@@ -33,7 +33,7 @@ const RIDGE_FACTOR: f32 = 1.00001;
 /// Weights whose squares add up to this much are thrown away.
 const WILD: f32 = 100.0;
 /// How fast the mean weights follow those that are solved, and what keeps them from the subnormals.
-const MEAN_RATE: f32 = 0.01;
+const MEAN_RATE: f32 = 0.04;
 const MEAN_FLOOR: f32 = 1e-12;
 
 /// The constants of one fit.

@@ -23,10 +23,7 @@ mod window;
 use super::{Effort, Geometry, Model, Row};
 use scan::Scan;
 
-type Normal = Scan<normal::Normal, { normal::EXPERTS }>;
-type Best = Scan<best::Best, { best::EXPERTS }>;
-
 pub(super) const ROWS: &[Row] = &[
-    Row::of::<Normal>(15, Model::Gray, Effort::Normal, Geometry::Carried),
-    Row::of::<Best>(16, Model::Gray, Effort::Best, Geometry::Carried),
+    Row::of::<Scan<normal::Normal>>(15, Model::Gray, Effort::Normal, Geometry::Carried),
+    Row::of::<Scan<best::Best>>(16, Model::Gray, Effort::Best, Geometry::Carried),
 ];

@@ -34,13 +34,28 @@ impl Depth {
         }
     }
 
+    /// Reads as many whole pixels as there are and as fit.
     #[inline(always)]
-    pub fn push(self, history: &mut History, value: u16) {
+    pub fn read_all(self, bytes: &[u8], values: &mut [u16]) {
+        let pairs = values.iter_mut().zip(bytes.as_chunks().0);
         match self {
-            Self::One => history.push(value as u8),
-            Self::Two(ByteOrder::Little) => history.extend(&value.to_le_bytes()),
-            Self::Two(ByteOrder::Big) => history.extend(&value.to_be_bytes()),
+            Self::Two(ByteOrder::Little) => pairs.for_each(|(to, &b)| *to = u16::from_le_bytes(b)),
+            Self::Two(ByteOrder::Big) => pairs.for_each(|(to, &b)| *to = u16::from_be_bytes(b)),
+            Self::One => values.iter_mut().zip(bytes).for_each(|(to, &b)| *to = b.into()),
         }
+    }
+
+    /// Pushes at most a strip of pixels.
+    #[inline(always)]
+    pub fn push_all(self, values: &[u16], history: &mut History) {
+        let mut bytes = [0; 2 * STRIP];
+        let pairs = bytes.as_chunks_mut().0.iter_mut().zip(values);
+        match self {
+            Self::Two(ByteOrder::Little) => pairs.for_each(|(to, v)| *to = v.to_le_bytes()),
+            Self::Two(ByteOrder::Big) => pairs.for_each(|(to, v)| *to = v.to_be_bytes()),
+            Self::One => bytes.iter_mut().zip(values).for_each(|(to, &v)| *to = v as u8),
+        }
+        history.extend(&bytes[..values.len() * self.bytes()]);
     }
 }
 

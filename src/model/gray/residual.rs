@@ -63,10 +63,14 @@ impl Question {
         Self { kind, shift, origin, direct: 4 * shape + quarter, quarters }
     }
 
-    /// 0 for a first token, 1 for a later one, 2 for a digit.
     #[inline(always)]
-    pub fn stage(&self) -> u32 {
-        self.kind.min(ESCAPED + 1)
+    pub fn is_first(&self) -> bool {
+        self.kind == TOKEN
+    }
+
+    #[inline(always)]
+    pub fn is_digit(&self) -> bool {
+        self.kind > ESCAPED
     }
 
     /// The symbol that leads to `rank`, or 16 if none does.
@@ -78,7 +82,7 @@ impl Question {
     /// A rank that tells these bins from others of their size. It is never above the highest.
     #[inline(always)]
     pub fn anchor(&self) -> u16 {
-        let bin = self.origin + if self.kind <= ESCAPED { MIDDLE_BIN as i32 } else { 0 };
+        let bin = self.origin + if self.is_digit() { 0 } else { MIDDLE_BIN as i32 };
         (bin << self.shift) as u16
     }
 
@@ -94,7 +98,7 @@ impl Question {
     #[inline(always)]
     pub fn answer(&self, symbol: usize, top: u16) -> Result<Answer, Halt> {
         const INVALID: Halt = Halt::Invalid("a gray pixel is out of range");
-        let is_token = self.kind <= ESCAPED;
+        let is_token = !self.is_digit();
         if is_token && symbol == ESCAPE {
             let wider =
                 Self::token(ESCAPED, self.quarters, self.shift + ESCAPE_BITS, ESCAPED_SHAPE);

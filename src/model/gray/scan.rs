@@ -3,7 +3,7 @@
 use fearless_simd::Simd;
 
 use super::census::Census;
-use super::pixels::Pixels;
+use super::pixels::{Image, Pixels};
 use super::raster::{Raster, STRIP};
 use super::strength::Strength;
 use super::values::{List, Values};
@@ -12,7 +12,7 @@ use crate::coder::{AdaptiveBit, Side};
 use crate::model::{Entry, Grain, Halt, History, Rules, Setup, Span};
 
 /// The footprint of the model's own fields.
-const OWN_BYTES: usize = 4096;
+const OWN_BYTES: usize = 5120;
 /// With fewer hashed distributions than this the model is not worth running.
 const LEAST_SLOTS: usize = 128;
 
@@ -42,10 +42,10 @@ enum Strip {
     Open,
 }
 
-pub(super) struct Scan<E, const N: usize> {
+pub(super) struct Scan<E> {
     raster: Raster,
     values: Values,
-    pixels: Pixels<E, N>,
+    pixels: Pixels<E>,
     census: Option<Census>,
     stage: Stage,
     strip: Strip,
@@ -55,17 +55,17 @@ pub(super) struct Scan<E, const N: usize> {
     repeated: bool,
 }
 
-impl<E: Strength<N>, const N: usize> Scan<E, N> {
+impl<E: Strength> Scan<E> {
     /// The footprint without the hashed tables, and their slots, which take up to three quarters
     /// of what is left. A strip takes over 32 bytes a column, so the rows of any width that fits
     /// are within the history's reach.
     fn sizes(raster: &Raster, setup: &Setup<'_>) -> (usize, usize) {
         let base = OWN_BYTES
             + Values::footprint(raster.depth, setup.memory)
-            + Pixels::<E, N>::FIXED_BYTES
-            + Pixels::<E, N>::STRIP_BYTES * raster.strips();
+            + Pixels::<E>::FIXED_BYTES
+            + Pixels::<E>::STRIP_BYTES * raster.strips();
         let spare = setup.memory.for_models().saturating_sub(base) / 4 * 3;
-        (base, (spare / Pixels::<E, N>::SLOT_BYTES).clamp(LEAST_SLOTS, E::MOST_SLOTS))
+        (base, (spare / Pixels::<E>::SLOT_BYTES).clamp(LEAST_SLOTS, E::MOST_SLOTS))
     }
 
     /// Counts more of the span's whole pixels.
@@ -125,13 +125,14 @@ impl<E: Strength<N>, const N: usize> Scan<E, N> {
         // State comes strip by strip, one ahead, so that a wide image is paged in by degrees.
         if self.pixels.strips() < self.raster.strips().min(self.raster.strip() + 2) {
             self.pixels.grow();
-            span.budget.spend(Pixels::<E, N>::STRIP_BYTES);
+            span.budget.spend(Pixels::<E>::STRIP_BYTES);
             return Ok(());
         }
         match self.strip {
             Strip::Untouched => self.code_repeat(side, span)?,
             Strip::Closed => {
-                self.pixels.open(simd, &self.raster, span.history, &self.values);
+                let image = Image { raster: &self.raster, values: &self.values };
+                self.pixels.open(simd, image, span.history);
                 span.budget.spend(E::STRIP_WORK);
                 self.strip = Strip::Open;
             }
@@ -177,18 +178,12 @@ impl<E: Strength<N>, const N: usize> Scan<E, N> {
         side: &mut C,
         span: &mut Span<'_>,
     ) -> Result<(), Halt> {
-        let first = self.raster.column();
-        let end = self.raster.strip_len().min(first + span.left() / self.raster.depth.bytes());
-        let (mut column, mut outcome) = (first, Ok(()));
-        while column < end {
-            outcome = self.pixels.code(simd, side, span, (&self.raster, &self.values), column);
-            if outcome.is_err() {
-                break;
-            }
-            column += 1;
-        }
-        span.budget.spend((column - first) * E::PIXEL_WORK);
-        self.advance(column - first);
+        let whole = span.left() / self.raster.depth.bytes();
+        let len = whole.min(self.raster.strip_len() - self.raster.column());
+        let image = Image { raster: &self.raster, values: &self.values };
+        let (done, outcome) = self.pixels.code_run(simd, side, span, image, len);
+        span.budget.spend(done * E::PIXEL_WORK);
+        self.advance(done);
         outcome
     }
 
@@ -207,7 +202,8 @@ impl<E: Strength<N>, const N: usize> Scan<E, N> {
         self.raster.cut ^= 1;
         if self.raster.cut == 0 {
             let value = self.raster.depth.read(&[span.history.back(2), byte]);
-            self.pixels.observe(simd, &self.raster, &self.values, value);
+            let image = Image { raster: &self.raster, values: &self.values };
+            self.pixels.observe(simd, image, value);
             self.advance(1);
         }
         Ok(())
@@ -224,10 +220,10 @@ impl<E: Strength<N>, const N: usize> Scan<E, N> {
     }
 }
 
-impl<E: Strength<N>, const N: usize> Rules for Scan<E, N> {
+impl<E: Strength> Rules for Scan<E> {
     fn footprint(setup: &Setup<'_>) -> Option<usize> {
         let (base, slots) = Self::sizes(&Raster::of(setup.layout)?, setup);
-        Some(base + slots * Pixels::<E, N>::SLOT_BYTES)
+        Some(base + slots * Pixels::<E>::SLOT_BYTES)
     }
 
     fn new(setup: &Setup<'_>) -> Self {
@@ -277,7 +273,7 @@ impl<E: Strength<N>, const N: usize> Rules for Scan<E, N> {
                 Stage::Listing(list) => self.stage = self.code_entry(side, span, list)?,
                 Stage::Pixels => self.code_strip(simd, side, span)?,
             }
-            if span.left() == 0 || span.budget.is_spent() {
+            if span.is_paused() {
                 return Ok(());
             }
         }

@@ -1,10 +1,9 @@
 //! The pixels around one strip, read from the history.
 
-use core::array::from_fn;
+use core::ops::Range;
 
-use super::raster::{Depth, Raster, STRIP};
+use super::raster::{Raster, STRIP};
 use super::values::Values;
-use crate::ByteOrder;
 use crate::model::History;
 
 /// The columns that a window has on either side of its strip.
@@ -99,6 +98,18 @@ impl Window {
         &self.reals[offset.1][offset.from(column)..][..N]
     }
 
+    /// Values of the current row. The encoder puts a run here before it codes it.
+    #[inline(always)]
+    pub fn run(&mut self, columns: Range<usize>) -> &mut [u16] {
+        &mut self.values[0][MARGIN..][columns]
+    }
+
+    /// How many pixels above the strip equal their left neighbours.
+    #[inline(always)]
+    pub fn flatness(&self) -> u16 {
+        (0..STRIP).map(|at| u16::from(self.value(at, NORTH) == self.value(at, NORTH_WEST))).sum()
+    }
+
     #[inline(always)]
     pub fn set(&mut self, column: usize, value: u16, rank: u16) {
         let at = HERE.from(column);
@@ -109,20 +120,9 @@ impl Window {
 #[inline(always)]
 fn read_row(raster: &Raster, history: &History, up: usize) -> [u16; WIDE] {
     let start = raster.position(history, up).wrapping_sub((MARGIN * raster.depth.bytes()) as u64);
-    match raster.depth {
-        Depth::One => {
-            let bytes: [u8; WIDE] = history.array(start);
-            from_fn(|at| bytes[at].into())
-        }
-        Depth::Two(order) => {
-            let bytes: [u8; 2 * WIDE] = history.array(start);
-            let mut row = from_fn(|at| u16::from_le_bytes([bytes[2 * at], bytes[2 * at + 1]]));
-            if order == ByteOrder::Big {
-                row.iter_mut().for_each(|value: &mut u16| *value = value.swap_bytes());
-            }
-            row
-        }
-    }
+    let mut row = [0; WIDE];
+    raster.depth.read_all(&history.array::<{ 2 * WIDE }>(start), &mut row);
+    row
 }
 
 /// Repeats the first and the last column of the image into what lies beyond them.
