@@ -1,5 +1,7 @@
 //! The memory class, and how the format divides it.
 
+use core::fmt;
+
 use crate::SettingError;
 
 /// A memory class: a bound on all that a decoder of the stream holds.
@@ -70,5 +72,14 @@ impl Memory {
 impl Default for Memory {
     fn default() -> Self {
         Self::DEFAULT
+    }
+}
+
+impl fmt::Display for Memory {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.bytes() >> 20 {
+            0 => write!(f, "{} KiB", self.bytes() >> 10),
+            mebibytes => write!(f, "{mebibytes} MiB"),
+        }
     }
 }

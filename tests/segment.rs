@@ -21,7 +21,10 @@ impl Costs for Table {
     type Label = usize;
 
     fn cheapest(&mut self, cells: Range<u64>) -> (u64, usize) {
-        (0..STATES).map(|s| (u64::from(self.entry[s]) + self.extension(cells.clone(), &s), s)).min().unwrap()
+        (0..STATES)
+            .map(|s| (u64::from(self.entry[s]) + self.extension(cells.clone(), &s), s))
+            .min()
+            .unwrap()
     }
 
     fn extension(&mut self, cells: Range<u64>, &state: &usize) -> u64 {
@@ -33,7 +36,8 @@ impl Costs for Table {
 impl Table {
     fn cost(&self, states: &[usize]) -> u64 {
         assert_eq!(states.len(), self.cells.len());
-        let entry = |i: usize| if i > 0 && states[i - 1] == states[i] { 0 } else { self.entry[states[i]] };
+        let entry =
+            |i: usize| if i > 0 && states[i - 1] == states[i] { 0 } else { self.entry[states[i]] };
         (0..states.len()).map(|i| u64::from(entry(i)) + u64::from(self.cells[i][states[i]])).sum()
     }
 

@@ -78,6 +78,11 @@ impl Interval {
         (self.range.leading_zeros() as usize + 9) / 8
     }
 
+    /// How many whole bits of the next eight wire bytes the symbols so far have used.
+    pub(crate) const fn spent_bits(self) -> u32 {
+        self.range.leading_zeros()
+    }
+
     /// How many of the encoder's `wire` bytes are final. A carry may still change the others.
     pub fn final_len(self, wire: &[u8]) -> usize {
         match self.low.checked_add(self.range - 1) {

@@ -106,9 +106,10 @@ impl From<Starved> for Halt {
 /// Where the encoder likes to end a model's spans, counted from the start of the first row or frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Grain {
-    /// At multiples of this many bytes, if the window is wide enough to wait for them.
+    /// At multiples of this divisor of the period, if the window is wide enough to wait for them.
     Prefers(usize),
-    /// At multiples of this many bytes, even if that means holding more than the window.
+    /// At multiples of this many bytes, even if that means holding more than the window. It is
+    /// at most [`Memory::unchecked`].
     Needs(usize),
 }
 

@@ -80,3 +80,11 @@ impl Row {
         (self.footprint)(setup).filter(|&bytes| bytes <= setup.memory.for_models())
     }
 }
+
+impl PartialEq for Row {
+    fn eq(&self, other: &Self) -> bool {
+        self.number == other.number
+    }
+}
+
+impl Eq for Row {}

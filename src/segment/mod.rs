@@ -51,7 +51,10 @@ impl Delay {
 }
 
 /// Appends segments that were found newest first.
-fn append_reversed<L>(ready: &mut VecDeque<Segment<L>>, newest_first: impl Iterator<Item = Segment<L>>) {
+fn append_reversed<L>(
+    ready: &mut VecDeque<Segment<L>>,
+    newest_first: impl Iterator<Item = Segment<L>>,
+) {
     let kept = ready.len();
     ready.extend(newest_first);
     let len = ready.len();

@@ -39,6 +39,8 @@ pub struct Trellis<const STATES: usize> {
     /// A step for each undecided cell.
     trail: Vec<Step>,
     fixed: u64,
+    /// The state of the newest fixed cell.
+    open: Option<usize>,
     delay: Delay,
     ready: VecDeque<Segment<usize>>,
 }
@@ -62,7 +64,15 @@ impl<const STATES: usize> Trellis<STATES> {
     pub fn new(entry: [u16; STATES], delay: Delay) -> Self {
         const { assert!(STATES >= 1 && STATES <= MOST_STATES) };
         let entry = padded(&entry.map(|cost| cost.min(BARRED - 1)));
-        Self { entry, behind: entry, trail: Vec::new(), fixed: 0, delay, ready: VecDeque::new() }
+        Self {
+            entry,
+            behind: entry,
+            trail: Vec::new(),
+            fixed: 0,
+            open: None,
+            delay,
+            ready: VecDeque::new(),
+        }
     }
 
     /// Adds cells, each as its cost in every state.
@@ -72,7 +82,10 @@ impl<const STATES: usize> Trellis<STATES> {
             (now, cells) = cells.split_at(cells.len().min(self.delay.room(self.trail.len())));
             vectorized!(simd => self.advance(simd, now));
             if self.delay.room(self.trail.len()) == 0 {
-                self.fix(self.trail.len().div_ceil(2));
+                let count = self.trail.len().div_ceil(2);
+                self.hand_out(count);
+                self.drop_disagreeing(count);
+                self.trail.drain(..count);
             }
         }
     }
@@ -85,9 +98,17 @@ impl<const STATES: usize> Trellis<STATES> {
         self.behind[..STATES][state] = BARRED;
     }
 
-    /// Fixes every cell so far. More may follow, and the last state can take them without an entry.
+    /// Fixes every cell so far. More may follow.
+    ///
+    /// While the best path stays in its state, the other states keep what they have gained on it.
+    /// So a better state wins in the end, even if it gains less than its entry between two calls.
     pub fn finish(&mut self) {
-        self.fix(self.trail.len());
+        let (count, before) = (self.trail.len(), self.open);
+        self.hand_out(count);
+        if self.open != before {
+            self.drop_disagreeing(count);
+        }
+        self.trail.clear();
     }
 
     /// Takes the oldest segment that is final.
@@ -107,10 +128,14 @@ impl<const STATES: usize> Trellis<STATES> {
                 behind[v] = behind[v].min(entry[v]).saturating_add(cell[v]);
             }
             let entered = bitmask(masks);
-            let least = u16x16::splat(simd, least(simd, behind[0].min(behind[1]).min(behind[2].min(behind[3]))));
+            let least = u16x16::splat(
+                simd,
+                least(simd, behind[0].min(behind[1]).min(behind[2].min(behind[3]))),
+            );
             for v in 0..VECTORS {
                 masks[v] = behind[v].simd_eq(least);
-                behind[v] = (behind[v] - least) | behind[v].simd_eq(BARRED).to_vector().bitcast::<u16x16<S>>();
+                behind[v] = (behind[v] - least)
+                    | behind[v].simd_eq(BARRED).to_vector().bitcast::<u16x16<S>>();
             }
             self.trail.push(Step { entered, best: bitmask(masks) });
         }
@@ -120,12 +145,13 @@ impl<const STATES: usize> Trellis<STATES> {
     }
 
     /// Hands out the oldest `count` cells as the best path has them.
-    fn fix(&mut self, count: usize) {
+    fn hand_out(&mut self, count: usize) {
         let Some(newest) = self.trail.last() else { return };
         let (trail, fixed) = (&self.trail, self.fixed);
         let (mut state, mut end, mut last_fixed) = (newest.leader(), trail.len(), None);
         let path = core::iter::from_fn(|| {
-            let start = trail[..end].iter().rposition(|step| step.entered >> state & 1 == 1).unwrap_or(0);
+            let start =
+                trail[..end].iter().rposition(|step| step.entered >> state & 1 == 1).unwrap_or(0);
             let found = (end > 0).then_some((start, end.min(count), state));
             (state, end) = (trail[start.saturating_sub(1)].leader(), start);
             found
@@ -135,18 +161,21 @@ impl<const STATES: usize> Trellis<STATES> {
             Segment { cells: fixed + start as u64..fixed + end as u64, label }
         });
         append_reversed(&mut self.ready, segments);
+        (self.open, self.fixed) = (last_fixed, fixed + count as u64);
+    }
 
-        // A survivor agrees with the fixed cells if it stayed in one that does, or entered from one.
-        let mut agreeing = last_fixed.map_or(0, |state| 1u64 << state);
-        for pair in trail[count - 1..].windows(2) {
-            let from_leader = if agreeing >> pair[0].leader() & 1 == 1 { pair[1].entered } else { 0 };
+    /// A survivor agrees with the oldest `count` cells, which were handed out, if it stayed in a
+    /// state whose survivor does, or entered from one.
+    fn drop_disagreeing(&mut self, count: usize) {
+        let mut agreeing = self.open.map_or(0, |state| 1u64 << state);
+        for pair in self.trail[count - 1..].windows(2) {
+            let from_leader =
+                if agreeing >> pair[0].leader() & 1 == 1 { pair[1].entered } else { 0 };
             agreeing = agreeing & !pair[1].entered | from_leader;
         }
         for (state, behind) in self.behind.iter_mut().enumerate() {
             *behind |= if agreeing >> state & 1 == 1 { 0 } else { BARRED };
         }
-        self.trail.drain(..count);
-        self.fixed += count as u64;
     }
 }
 

@@ -117,7 +117,9 @@ impl<L: Clone> Window<L> {
             let Path { len, cost, .. } = self.paths[end - 1];
             let kept = end.checked_sub(len).map(|start| self.total(start).saturating_add(cost));
             match (kept, self.extended(costs, end)) {
-                (Some(total), Some(extended)) if total < extended.total => self.paths[end - 1].total = total,
+                (Some(total), Some(extended)) if total < extended.total => {
+                    self.paths[end - 1].total = total
+                }
                 (_, Some(extended)) => self.paths[end - 1] = extended,
                 (_, None) => unreachable!("a cell was fixed"),
             }

@@ -30,11 +30,19 @@ pub(crate) struct Forward<const REPEATS: bool> {
 impl<const REPEATS: bool> Forward<REPEATS> {
     /// The step that opens a span.
     #[inline(always)]
-    fn parameters(&mut self, side: &mut impl Side, given: Choice, history: &History) -> Result<(), Halt> {
-        let (old, same_rung) = (self.choice, &mut self.same_rung[usize::from(self.entry == Entry::Continues)]);
+    fn parameters(
+        &mut self,
+        side: &mut impl Side,
+        given: Choice,
+        history: &History,
+    ) -> Result<(), Halt> {
+        let (old, same_rung) =
+            (self.choice, &mut self.same_rung[usize::from(self.entry == Entry::Continues)]);
         let keeps_rung = same_rung.read(side, given.rung == old.rung);
-        let number = if keeps_rung { old.rung.number() } else { self.rungs.read(side, given.rung.number()) };
-        let keeps_distance = !REPEATS || self.same_distance.read(side, given.distance == old.distance);
+        let number =
+            if keeps_rung { old.rung.number() } else { self.rungs.read(side, given.rung.number()) };
+        let keeps_distance =
+            !REPEATS || self.same_distance.read(side, given.distance == old.distance);
         let distance = if keeps_distance {
             old.distance
         } else {
@@ -43,7 +51,8 @@ impl<const REPEATS: bool> Forward<REPEATS> {
         };
         side.commit()?;
 
-        let rung = Rung::numbered(number).ok_or(Halt::Invalid("a probability is not on the ladder"))?;
+        let rung =
+            Rung::numbered(number).ok_or(Halt::Invalid("a probability is not on the ladder"))?;
         if REPEATS && !(1..=history.end().min(history.reach() as u64)).contains(&distance.into()) {
             return Err(Halt::Invalid("a repeat reaches beyond the history"));
         }
@@ -78,18 +87,29 @@ impl<const REPEATS: bool> Rules for Forward<REPEATS> {
     }
 
     #[inline(always)]
-    fn code<S: Simd, C: Side>(&mut self, simd: S, side: &mut C, span: &mut Span<'_>) -> Result<(), Halt> {
+    fn code<S: Simd, C: Side>(
+        &mut self,
+        simd: S,
+        side: &mut C,
+        span: &mut Span<'_>,
+    ) -> Result<(), Halt> {
         if self.walk.is_none() {
             self.parameters(side, span.choice, span.history)?;
         }
         span.choice = self.choice;
         let walk = self.walk.get_or_insert_default();
         let (flip, distribution) = (self.choice.rung.flip(), self.choice.rung.distribution());
-        let mapping = if REPEATS { Mapping::Difference { flip, distance: self.choice.distance as usize } } else { Mapping::Flip(flip) };
+        let mapping = if REPEATS {
+            Mapping::Difference { flip, distance: self.choice.distance as usize }
+        } else {
+            Mapping::Flip(flip)
+        };
         loop {
             match distribution.unit {
                 Unit::Bytes => walk::bytes(side, span, mapping, distribution)?,
-                Unit::Gaps { raw_bits } => walk.gaps(simd, side, span, mapping, &mut Geometric { distribution, raw_bits })?,
+                Unit::Gaps { raw_bits } => {
+                    walk.gaps(simd, side, span, mapping, &mut Geometric { distribution, raw_bits })?
+                }
             }
             if span.is_paused() {
                 return Ok(());

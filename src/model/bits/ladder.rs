@@ -11,7 +11,11 @@ const LEVELS: usize = 24;
 /// The probability of the rarer bit at each level, out of 2^32. Its log-odds are 0, 0.3, 0.6, 0.91,
 /// 1.23, 1.57, 1.93, 2.31, 2.71, 3.13, 3.57, 4.03, 4.5, 5, 5.5, 6.05, 6.65, 7.3, 8, 8.8, 9.7, 10.8,
 /// 12.2 and 14.5: close together where a step costs most, and far enough out for exact repeats.
-const RARE: [u32; LEVELS] = [2147483648, 1827755473, 1521894576, 1232654915, 971441826, 739663770, 544389596, 387827578, 267945191, 179901607, 117616867, 75006967, 47188559, 28745576, 17481108, 10103118, 5550600, 2899458, 1440318, 647296, 263194, 87613, 21606, 2166];
+const RARE: [u32; LEVELS] = [
+    2147483648, 1827755473, 1521894576, 1232654915, 971441826, 739663770, 544389596, 387827578,
+    267945191, 179901607, 117616867, 75006967, 47188559, 28745576, 17481108, 10103118, 5550600,
+    2899458, 1440318, 647296, 263194, 87613, 21606, 2166,
+];
 
 /// From this level on there is less than one rare bit a byte, so a step codes a gap, not a byte.
 const FIRST_SPARSE: usize = 7;
@@ -73,7 +77,9 @@ pub(super) enum Unit {
     Bytes,
     /// The zeros before the next one, less `raw_bits` low bits that follow raw. They keep the mean
     /// symbol between 32 and 64, where a symbol is hardly ever too large for the alphabet.
-    Gaps { raw_bits: u32 },
+    Gaps {
+        raw_bits: u32,
+    },
 }
 
 /// The fixed distribution of one level.
@@ -86,7 +92,9 @@ pub(super) struct Distribution {
 }
 
 static DISTRIBUTIONS: [Distribution; LEVELS] = {
-    let mut all = [const { Distribution { unit: Unit::Bytes, below: [0; SYMBOLS + 1], first: [0; BUCKETS] } }; LEVELS];
+    let mut all = [const {
+        Distribution { unit: Unit::Bytes, below: [0; SYMBOLS + 1], first: [0; BUCKETS] }
+    }; LEVELS];
     let mut level = 0;
     while level < LEVELS {
         all[level].fill(level);
@@ -110,10 +118,14 @@ impl Distribution {
         // Each symbol has one part, and its share of the others.
         let (mut rest, mut symbol) = (ONE, 0);
         while symbol < SYMBOLS {
-            self.below[symbol] = (((ONE - rest) * (TOTAL as u64 - SYMBOLS as u64)) >> 32) as u32 + symbol as u32;
+            self.below[symbol] =
+                (((ONE - rest) * (TOTAL as u64 - SYMBOLS as u64)) >> 32) as u32 + symbol as u32;
             let (mut byte, mut place) = (ONE, 0);
             while place < u8::BITS {
-                (byte, place) = ((byte * if place < symbol.count_ones() { one } else { zero }) >> 32, place + 1);
+                (byte, place) = (
+                    (byte * if place < symbol.count_ones() { one } else { zero }) >> 32,
+                    place + 1,
+                );
             }
             rest = if level >= FIRST_SPARSE { (rest * pass) >> 32 } else { rest - byte };
             symbol += 1;
@@ -162,7 +174,13 @@ impl Gaps for Geometric {
     /// All symbols from the horizon up are one, which means "no one this far". The horizon is the
     /// last symbol, or the first that lies wholly past the span's end.
     #[inline(always)]
-    fn step<S: Simd, C: Side>(&mut self, _: S, side: &mut C, zeros: usize, left: usize) -> Result<Gap, Starved> {
+    fn step<S: Simd, C: Side>(
+        &mut self,
+        _: S,
+        side: &mut C,
+        zeros: usize,
+        left: usize,
+    ) -> Result<Gap, Starved> {
         let (below, raw_bits) = (&self.distribution.below, self.raw_bits);
         let horizon = (((left - 1) >> raw_bits) + 1).min(SYMBOLS - 1);
         let given = if zeros < left { (zeros >> raw_bits).min(horizon) } else { horizon };

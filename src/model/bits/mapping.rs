@@ -18,7 +18,9 @@ impl Mapping {
     #[inline(always)]
     pub fn apply(self, history: &History, content: &[u8], mapped: &mut [u8]) {
         match self {
-            Self::Flip(flip) => mapped.iter_mut().zip(content).for_each(|(to, from)| *to = from ^ flip),
+            Self::Flip(flip) => {
+                mapped.iter_mut().zip(content).for_each(|(to, from)| *to = from ^ flip)
+            }
             Self::Difference { flip, distance } => {
                 let (old, new) = mapped.split_at_mut(distance.min(content.len()));
                 history.copy(history.end() - distance as u64, old);
@@ -28,7 +30,8 @@ impl Mapping {
             Self::Edges => {
                 let edges = |before: u8, byte: u8| byte ^ (byte >> 1 | before << 7);
                 mapped[0] = edges(history.back(1), content[0]);
-                for ((to, &before), &byte) in mapped[1..].iter_mut().zip(content).zip(&content[1..]) {
+                for ((to, &before), &byte) in mapped[1..].iter_mut().zip(content).zip(&content[1..])
+                {
                     *to = edges(before, byte);
                 }
             }
@@ -43,7 +46,8 @@ impl Mapping {
             Self::Difference { flip, distance } => {
                 let mut done = 0;
                 while done < distance.min(mapped.len()) {
-                    let old = history.piece(history.end() - (distance - done) as u64, distance - done);
+                    let old =
+                        history.piece(history.end() - (distance - done) as u64, distance - done);
                     mapped[done..].iter_mut().zip(old).for_each(|(byte, old)| *byte ^= old ^ flip);
                     done += old.len();
                 }
@@ -58,7 +62,9 @@ impl Mapping {
                     before = accumulate(before, u64::from_be_bytes(*word));
                     *word = before.to_be_bytes();
                 }
-                rest.copy_from_slice(&accumulate(before, word_at(rest, 0)).to_be_bytes()[..rest.len()]);
+                rest.copy_from_slice(
+                    &accumulate(before, word_at(rest, 0)).to_be_bytes()[..rest.len()],
+                );
             }
         }
         history.extend(mapped);
@@ -68,5 +74,6 @@ impl Mapping {
 /// The bits whose edges are `edges`, after the last bit of `before`.
 #[inline(always)]
 fn accumulate(before: u64, edges: u64) -> u64 {
-    [1, 2, 4, 8, 16, 32].into_iter().fold(edges, |bits, shift| bits ^ bits >> shift) ^ (before & 1).wrapping_neg()
+    [1, 2, 4, 8, 16, 32].into_iter().fold(edges, |bits, shift| bits ^ bits >> shift)
+        ^ (before & 1).wrapping_neg()
 }

@@ -54,7 +54,10 @@ pub(crate) struct Lengths {
 
 impl Lengths {
     pub fn new() -> Self {
-        Self { below: core::array::from_fn(|class| (TOTAL as usize / CLASSES * class) as i32), seen: FIRST_SEEN }
+        Self {
+            below: core::array::from_fn(|class| (TOTAL as usize / CLASSES * class) as i32),
+            seen: FIRST_SEEN,
+        }
     }
 
     /// The parts of 2^24 that `class` has.
@@ -80,7 +83,8 @@ impl Lengths {
         let shift = self.seen.ilog2();
         for (v, lanes) in self.below.chunks_exact_mut(8).enumerate() {
             let index = i32x8::from_fn(simd, |lane| (8 * v + lane) as i32);
-            let above = index.simd_gt(class as i32).to_vector() & (TOTAL as i32 - FLOOR * CLASSES as i32);
+            let above =
+                index.simd_gt(class as i32).to_vector() & (TOTAL as i32 - FLOOR * CLASSES as i32);
             let below = i32x8::from_slice(simd, lanes);
             (below + ((index * FLOOR + above - below) >> shift)).store_slice(lanes);
         }
@@ -96,7 +100,13 @@ struct Colours {
 impl Gaps for Colours {
     /// In the string of edges, a run is the zeros before a one, and that one.
     #[inline(always)]
-    fn step<S: Simd, C: Side>(&mut self, simd: S, side: &mut C, zeros: usize, left: usize) -> Result<Gap, Starved> {
+    fn step<S: Simd, C: Side>(
+        &mut self,
+        simd: S,
+        side: &mut C,
+        zeros: usize,
+        left: usize,
+    ) -> Result<Gap, Starved> {
         let lengths = &mut self.lengths[self.colour % 2];
         let class = match C::DECODES {
             true => lengths.find(simd, side.peek(TOTAL)),
@@ -105,9 +115,9 @@ impl Gaps for Colours {
         };
         side.take(TOTAL, lengths.below[class] as u32, lengths.below[class + 1] as u32);
         let gap = match RANGES.get(class) {
-            Some(&(least, raw_bits)) => {
-                Gap::OneAfter((least - 1 + side.bits(raw_bits, (zeros as u32 + 1).wrapping_sub(least))) as usize)
-            }
+            Some(&(least, raw_bits)) => Gap::OneAfter(
+                (least - 1 + side.bits(raw_bits, (zeros as u32 + 1).wrapping_sub(least))) as usize,
+            ),
             None => Gap::Zeros(left),
         };
         side.commit()?;
@@ -128,7 +138,10 @@ impl Rules for Runs {
     }
 
     fn new(_: &Setup<'_>) -> Self {
-        Self { colours: Colours { lengths: [Lengths::new(), Lengths::new()], colour: 0 }, walk: Walk::default() }
+        Self {
+            colours: Colours { lengths: [Lengths::new(), Lengths::new()], colour: 0 },
+            walk: Walk::default(),
+        }
     }
 
     fn begin(&mut self, _: Entry, history: &History) {
@@ -136,7 +149,12 @@ impl Rules for Runs {
     }
 
     #[inline(always)]
-    fn code<S: Simd, C: Side>(&mut self, simd: S, side: &mut C, span: &mut Span<'_>) -> Result<(), Halt> {
+    fn code<S: Simd, C: Side>(
+        &mut self,
+        simd: S,
+        side: &mut C,
+        span: &mut Span<'_>,
+    ) -> Result<(), Halt> {
         loop {
             self.walk.gaps(simd, side, span, Mapping::Edges, &mut self.colours)?;
             if span.is_paused() {

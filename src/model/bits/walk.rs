@@ -25,7 +25,13 @@ pub(super) enum Gap {
 pub(super) trait Gaps {
     /// Codes and commits one step. The span has `left` > 0 bits left. When encoding, the first
     /// `zeros` of them are zero, and a one follows unless that is all of them.
-    fn step<S: Simd, C: Side>(&mut self, simd: S, side: &mut C, zeros: usize, left: usize) -> Result<Gap, Starved>;
+    fn step<S: Simd, C: Side>(
+        &mut self,
+        simd: S,
+        side: &mut C,
+        zeros: usize,
+        left: usize,
+    ) -> Result<Gap, Starved>;
 }
 
 /// Up to eight bytes from `at` on, first bit highest, padded with zeros.
@@ -33,13 +39,19 @@ pub(super) trait Gaps {
 pub(crate) fn word_at(bytes: &[u8], at: usize) -> u64 {
     match bytes[at..].first_chunk() {
         Some(word) => u64::from_be_bytes(*word),
-        None => (at..at + 8).fold(0, |word, at| word << 8 | u64::from(bytes.get(at).copied().unwrap_or(0))),
+        None => (at..at + 8)
+            .fold(0, |word, at| word << 8 | u64::from(bytes.get(at).copied().unwrap_or(0))),
     }
 }
 
 /// Codes the next piece of the span, a byte at a step.
 #[inline(always)]
-pub(super) fn bytes<C: Side>(side: &mut C, span: &mut Span<'_>, mapping: Mapping, under: &Distribution) -> Result<(), Halt> {
+pub(super) fn bytes<C: Side>(
+    side: &mut C,
+    span: &mut Span<'_>,
+    mapping: Mapping,
+    under: &Distribution,
+) -> Result<(), Halt> {
     let mut mapped = [0; PIECE];
     let mapped = &mut mapped[..span.left().min(PIECE)];
     span.budget.spend(PIECE_WORK + mapped.len() * STEP_WORK);
@@ -87,7 +99,11 @@ impl Walk {
         gaps: &mut impl Gaps,
     ) -> Result<(), Halt> {
         span.budget.spend(PIECE_WORK);
-        if C::DECODES { self.place_ones(simd, side, span, mapping, gaps) } else { self.find_ones(simd, side, span, mapping, gaps) }
+        if C::DECODES {
+            self.place_ones(simd, side, span, mapping, gaps)
+        } else {
+            self.find_ones(simd, side, span, mapping, gaps)
+        }
     }
 
     #[inline(always)]
@@ -120,7 +136,8 @@ impl Walk {
         span.budget.spend(steps * STEP_WORK);
         self.zeros = start + 8 * len - next;
         while span.left() == 0 && self.zeros > 0 {
-            let (Gap::Zeros(zeros) | Gap::OneAfter(zeros)) = gaps.step(simd, side, self.zeros, self.zeros)?;
+            let (Gap::Zeros(zeros) | Gap::OneAfter(zeros)) =
+                gaps.step(simd, side, self.zeros, self.zeros)?;
             self.zeros -= zeros;
         }
         Ok(())
@@ -161,7 +178,12 @@ impl Walk {
             return Err(Halt::Invalid("a gap passes the end of its span"));
         }
         let done = len.min(known / 8);
-        *self = Self { zeros: 0, known: known - 8 * done, first: mapped.get(done).copied().unwrap_or(0), owes_one };
+        *self = Self {
+            zeros: 0,
+            known: known - 8 * done,
+            first: mapped.get(done).copied().unwrap_or(0),
+            owes_one,
+        };
         mapping.restore(span.history, &mut mapped[..done]);
         span.budget.spend(steps * STEP_WORK);
         outcome

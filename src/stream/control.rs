@@ -1,0 +1,368 @@
+//! The controls between spans, coded inside the arithmetic code under adaptive bits.
+//!
+//! A span's end is an escape from its model. Paying for that at every step would be slow, so the
+//! escape is coded in one of two quicker forms: as the span's length, or as a flag after each
+//! *mark*, the byte that came last before the last flush.
+
+use super::estimate::Shape;
+use crate::coder::{AdaptiveBit, Side, Starved};
+use crate::model::{Geometry, Halt, Row};
+use crate::{ByteOrder, Channels, Layout, Sample, Width};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Control {
+    Span(SpanHead),
+    Flush,
+    Check,
+    End,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct SpanHead {
+    pub target: Target,
+    pub extent: Extent,
+}
+
+/// A model, and the geometry that it works in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Target {
+    pub row: &'static Row,
+    pub shape: Shape,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Extent {
+    Bytes(usize),
+    /// Up to a mark whose flag is set.
+    Marked,
+}
+
+/// The shape of a model that has no geometry.
+pub(super) const SHAPELESS: Shape = Shape { layout: Layout::Bytes, origin: 0 };
+
+impl Shape {
+    /// The shape with a frame or row starting at `position`.
+    pub fn starting_at(layout: Layout, position: u64) -> Self {
+        Self { layout, origin: position % layout.period() as u64 }
+    }
+
+    /// How far into a frame or row `position` is.
+    pub fn phase(self, position: u64) -> usize {
+        let period = self.layout.period() as u64;
+        ((position % period + period - self.origin) % period) as usize
+    }
+}
+
+/// Models are named by their place among the most recent, which start as these numbers: text,
+/// stored, bernoulli and runs.
+const FIRST_RECENT: [u8; 4] = [5, 0, 2, 3];
+/// Models from this number up share their contexts.
+const MODEL_CONTEXTS: usize = 8;
+/// The marks of a span from this one on share their context.
+const MARK_CONTEXTS: usize = 32;
+/// The encoder's cells are this long, so lengths are often a multiple of it.
+const ROUND: usize = 32;
+/// The bits that give the position of a length's top bit.
+const SIZE_BITS: u32 = 5;
+const WIDTH_BITS: u32 = Width::MAX.get().ilog2();
+
+/// The contexts of the adaptive bits. Each takes the index in its comment.
+#[derive(Clone, Copy)]
+enum Context {
+    /// The kind of the last control.
+    IsSpan,
+    IsFlush,
+    IsEnd,
+    /// The last model, twice: within a message, or after a flush.
+    Switches,
+    /// The last model, for each of the recent ones.
+    IsRecent,
+    KeepsLayout,
+    KeepsOrigin,
+    IsMarked,
+    /// The span's model, twice: continuing or switching.
+    KeepsLength,
+    IsRound,
+    /// The node of the bit tree, twice: for round lengths and for others.
+    Size,
+    /// How many marks the span has had.
+    EndsAtMark,
+}
+
+/// Where each context's bits start.
+const STARTS: [usize; 13] = {
+    let (kinds, models) = (4, MODEL_CONTEXTS);
+    let sizes = [
+        kinds,
+        kinds,
+        kinds,
+        2 * models,
+        models * FIRST_RECENT.len(),
+        1,
+        1,
+        1,
+        2 * models,
+        1,
+        2 << SIZE_BITS,
+        MARK_CONTEXTS,
+    ];
+    let (mut starts, mut i) = ([0; 13], 0);
+    while i < sizes.len() {
+        (starts[i + 1], i) = (starts[i] + sizes[i], i + 1);
+    }
+    starts
+};
+type Bits = [AdaptiveBit; STARTS[STARTS.len() - 1]];
+
+/// The most adaptive bits in a control. Each costs at most two bytes, and the raw bits at most
+/// eleven, which keeps a control within one step of the coder.
+const MOST_DECISIONS: usize = 16;
+
+/// Reads adaptive bits and remembers them, to be learnt once the step has committed.
+struct Reader<'a, C> {
+    side: &'a mut C,
+    bits: &'a mut Bits,
+    decisions: [(u8, bool); MOST_DECISIONS],
+    len: usize,
+}
+
+impl<'a, C: Side> Reader<'a, C> {
+    fn new(side: &'a mut C, bits: &'a mut Bits) -> Self {
+        const { assert!(STARTS[STARTS.len() - 1] <= 1 << u8::BITS) };
+        Self { side, bits, decisions: [(0, false); MOST_DECISIONS], len: 0 }
+    }
+
+    fn flag(&mut self, context: Context, index: usize, given: bool) -> bool {
+        let at = STARTS[context as usize] + index;
+        let bit = self.bits[at].read(self.side, given);
+        (self.decisions[self.len], self.len) = ((at as u8, bit), self.len + 1);
+        bit
+    }
+
+    fn raw(&mut self, count: u32, given: usize) -> usize {
+        self.side.bits(count, given as u32) as usize
+    }
+
+    fn commit(self) -> Result<(), Starved> {
+        self.side.commit()?;
+        self.decisions[..self.len]
+            .iter()
+            .for_each(|&(at, bit)| self.bits[usize::from(at)].learn(bit));
+        Ok(())
+    }
+
+    fn model(&mut self, past: &Past, given: u8) -> u8 {
+        for (place, &number) in past.recent.iter().enumerate() {
+            if self.flag(
+                Context::IsRecent,
+                past.model_context() * past.recent.len() + place,
+                number == given,
+            ) {
+                return number;
+            }
+        }
+        self.raw(u8::BITS, given.into()) as u8
+    }
+
+    fn layout(&mut self, given: Layout) -> Option<Layout> {
+        let (kind, order, sample, size) = match given {
+            Layout::Samples(sample, order, channels) => (0, order, sample, channels.get()),
+            Layout::Bilevel(width) => (1, ByteOrder::Little, Sample::U8, width.get()),
+            Layout::Gray8(width) => (2, ByteOrder::Little, Sample::U8, width.get()),
+            Layout::Gray16(order, width) => (3, order, Sample::U8, width.get()),
+            Layout::Auto | Layout::Bytes | Layout::Bits => (0, ByteOrder::Little, Sample::U8, 1),
+        };
+        let kind = self.raw(2, kind);
+        let is_big = matches!(kind, 0 | 3) && self.raw(1, (order == ByteOrder::Big).into()) == 1;
+        let order = if is_big { ByteOrder::Big } else { ByteOrder::Little };
+        if kind == 0 {
+            let sample = self.raw(4, sample as usize);
+            let channels = Channels::new(self.raw(u8::BITS, size - 1) as u64 + 1).ok()?;
+            return Some(Layout::Samples(Sample::ALL.get(sample)?.0, order, channels));
+        }
+        let width = Width::new(self.raw(WIDTH_BITS, size - 1) as u64 + 1).ok()?;
+        Some([Layout::Bilevel(width), Layout::Gray8(width), Layout::Gray16(order, width)][kind - 1])
+    }
+
+    fn shape(&mut self, old: Shape, given: Shape, position: u64) -> Result<Shape, &'static str> {
+        let keeps =
+            old != SHAPELESS && self.flag(Context::KeepsLayout, 0, given.layout == old.layout);
+        if keeps && self.flag(Context::KeepsOrigin, 0, given == old) {
+            return Ok(old);
+        }
+        let layout = if keeps {
+            old.layout
+        } else {
+            self.layout(given.layout).ok_or("a sample type is unknown")?
+        };
+        let period = layout.period();
+        let phase = self.raw(period.next_power_of_two().ilog2(), given.phase(position));
+        let rest = period
+            .checked_sub(phase)
+            .filter(|&rest| rest > 0)
+            .ok_or("a phase passes its frame or row")?;
+        Ok(Shape::starting_at(layout, position + rest as u64))
+    }
+
+    fn length(&mut self, given: usize) -> u64 {
+        let is_round = self.flag(Context::IsRound, 0, given.is_multiple_of(ROUND));
+        let unit = if is_round { ROUND } else { 1 };
+        let (given, mut node) = ((given / unit).max(1), 1);
+        for place in (0..SIZE_BITS).rev() {
+            let index = usize::from(is_round) << SIZE_BITS | node;
+            node = 2 * node
+                + usize::from(self.flag(Context::Size, index, given.ilog2() >> place & 1 == 1));
+        }
+        let size = node as u32 - (1 << SIZE_BITS);
+        (1 << size | self.raw(size, given) as u64) * unit as u64
+    }
+
+    fn span(
+        &mut self,
+        past: &Past,
+        given: Option<SpanHead>,
+        position: u64,
+    ) -> Result<SpanHead, &'static str> {
+        let (wanted, extent) = (given.map(|head| head.target), given.map(|head| head.extent));
+        let context =
+            2 * past.model_context() + usize::from(matches!(past.control, Control::Flush));
+        let kept =
+            past.target.filter(|_| !self.flag(Context::Switches, context, wanted != past.target));
+        let target = match kept {
+            Some(target) => target,
+            None => {
+                let number = self.model(past, wanted.map_or(0, |target| target.row.number));
+                let row = Row::numbered(number).ok_or("a model is unknown")?;
+                let shape = match row.geometry {
+                    Geometry::None => SHAPELESS,
+                    Geometry::Carried => self.shape(
+                        past.shape,
+                        wanted.map_or(SHAPELESS, |target| target.shape),
+                        position,
+                    )?,
+                };
+                Target { row, shape }
+            }
+        };
+        if target.row.heeds_marks && self.flag(Context::IsMarked, 0, extent == Some(Extent::Marked))
+        {
+            return Ok(SpanHead { target, extent: Extent::Marked });
+        }
+        let given = if let Some(Extent::Bytes(len)) = extent { len } else { 0 };
+        let context = 2 * model_context(target.row.number) + usize::from(kept.is_none());
+        let keeps = past.len > 0 && self.flag(Context::KeepsLength, context, given == past.len);
+        let len =
+            if keeps { past.len } else { self.length(given).try_into().unwrap_or(usize::MAX) };
+        Ok(SpanHead { target, extent: Extent::Bytes(len) })
+    }
+}
+
+fn model_context(number: u8) -> usize {
+    usize::from(number).min(MODEL_CONTEXTS - 1)
+}
+
+/// What the next control is coded against.
+#[derive(Clone, Debug)]
+struct Past {
+    control: Control,
+    target: Option<Target>,
+    /// The last shape that a switch carried.
+    shape: Shape,
+    recent: [u8; FIRST_RECENT.len()],
+    /// The last length that was sent.
+    len: usize,
+}
+
+impl Past {
+    fn model_context(&self) -> usize {
+        model_context(self.recent[0])
+    }
+
+    fn control_context(&self) -> usize {
+        match self.control {
+            Control::Span(SpanHead { extent: Extent::Bytes(_), .. }) => 0,
+            Control::Span(SpanHead { extent: Extent::Marked, .. }) => 1,
+            Control::Flush => 2,
+            Control::Check | Control::End => 3,
+        }
+    }
+
+    fn learn(&mut self, control: Control) {
+        self.control = control;
+        let Control::Span(SpanHead { target, extent }) = control else { return };
+        self.target = Some(target);
+        if target.shape != SHAPELESS {
+            self.shape = target.shape;
+        }
+        if let Extent::Bytes(len) = extent {
+            self.len = len;
+        }
+        let place = self.recent.iter().position(|&number| number == target.row.number);
+        self.recent[..=place.unwrap_or(FIRST_RECENT.len() - 1)].rotate_right(1);
+        self.recent[0] = target.row.number;
+    }
+}
+
+/// The model of the controls, for both sides.
+#[derive(Clone, Debug)]
+pub(super) struct Controls {
+    bits: Bits,
+    past: Past,
+    /// The marks so far in this span.
+    marks: usize,
+    /// The last byte before the last flush.
+    pub mark: u8,
+}
+
+impl Controls {
+    pub fn new() -> Self {
+        let past = Past {
+            control: Control::Check,
+            target: None,
+            shape: SHAPELESS,
+            recent: FIRST_RECENT,
+            len: 0,
+        };
+        Self { bits: [AdaptiveBit::EVEN; _], past, marks: 0, mark: b'\n' }
+    }
+
+    /// The length that a span can have at almost no cost.
+    pub fn last_len(&self) -> usize {
+        self.past.len
+    }
+
+    /// Codes, as one step, the control that stands after `position` bytes of content.
+    pub fn code(
+        &mut self,
+        side: &mut impl Side,
+        given: Control,
+        position: u64,
+    ) -> Result<Control, Halt> {
+        let (mut reader, context) =
+            (Reader::new(side, &mut self.bits), self.past.control_context());
+        let head = if let Control::Span(head) = given { Some(head) } else { None };
+        let control = if reader.flag(Context::IsSpan, context, head.is_some()) {
+            reader.span(&self.past, head, position).map(Control::Span)
+        } else if reader.flag(Context::IsFlush, context, matches!(given, Control::Flush)) {
+            Ok(Control::Flush)
+        } else if reader.flag(Context::IsEnd, context, matches!(given, Control::End)) {
+            Ok(Control::End)
+        } else {
+            Ok(Control::Check)
+        };
+        reader.commit()?;
+        let control = control.map_err(Halt::Invalid)?;
+        self.past.learn(control);
+        self.marks = 0;
+        Ok(control)
+    }
+
+    /// Codes, as one step, whether a marked span ends at the mark that was just coded.
+    pub fn ends_at_mark(&mut self, side: &mut impl Side, given: bool) -> Result<bool, Starved> {
+        let mut reader = Reader::new(side, &mut self.bits);
+        let ends = reader.flag(Context::EndsAtMark, self.marks, given);
+        reader.commit()?;
+        self.marks = (self.marks + 1).min(MARK_CONTEXTS - 1);
+        Ok(ends)
+    }
+}

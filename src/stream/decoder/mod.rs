@@ -1,0 +1,260 @@
+//! The sans-io decoder: carrying input between calls, handing out content, and reporting errors.
+
+mod reader;
+
+use alloc::{boxed::Box, vec::Vec};
+use core::fmt;
+
+pub(super) use self::reader::SpanRecord;
+use self::reader::{Event, Reader};
+use super::{header::Header, options::Release};
+use crate::coder::MAX_STEP;
+use crate::model::Budget;
+use crate::{DecodeOptions, Error, Progress, Stop};
+
+/// How much new input is joined to the carried bytes: enough to get past them in one step or more.
+const STITCH: usize = 4 * MAX_STEP;
+/// The work of one round of the reader, beside what its model charges.
+const ROUND_WORK: usize = 100;
+
+/// Turns streams back into content: slices in, slices out, with no I/O, clock or thread.
+///
+/// Each byte is handed out as soon as the wire determines it, which may be before its check. Call
+/// [`decode`](Self::decode) until it stops with [`Stop::NeedsInput`]; then give it more input, or
+/// call [`end_of_input`](Self::end_of_input) if there is none.
+///
+/// ```
+/// use switchback::{Decoder, Stop};
+///
+/// let wire = switchback::compress(b"a rose is a rose is a rose");
+/// let (mut decoder, mut content) = (Decoder::new(), Vec::new());
+/// let (mut input, mut buffer) = (&wire[..], [0; 16]);
+/// loop {
+///     let progress = decoder.decode(input, &mut buffer)?;
+///     input = &input[progress.consumed..];
+///     content.extend_from_slice(&buffer[..progress.produced]);
+///     if progress.stop == Stop::NeedsInput {
+///         break decoder.end_of_input()?;
+///     }
+/// }
+/// assert_eq!(content, b"a rose is a rose is a rose");
+/// # Ok::<(), switchback::Error>(())
+/// ```
+pub struct Decoder {
+    options: DecodeOptions,
+    /// The stream whose header was read, until all its content is handed out.
+    reader: Option<Box<Reader>>,
+    /// Input that was consumed but that the reader is not done with: less than a step and a window.
+    carried: Vec<u8>,
+    /// What to report once the content before it is handed out.
+    due: Option<Result<Stop, Error>>,
+    has_finished_one: bool,
+    total_in: u64,
+    total_out: u64,
+    /// The spans that were completed, if an inspector wants them.
+    pub(super) records: Option<Vec<SpanRecord>>,
+}
+
+impl Decoder {
+    /// A decoder with the default options.
+    pub fn new() -> Self {
+        Self::with_options(&DecodeOptions::new())
+    }
+
+    /// A decoder with these options.
+    pub fn with_options(options: &DecodeOptions) -> Self {
+        Self {
+            options: options.clone(),
+            reader: None,
+            carried: Vec::new(),
+            due: None,
+            has_finished_one: false,
+            total_in: 0,
+            total_out: 0,
+            records: None,
+        }
+    }
+
+    /// Takes wire from `input` and writes content to `output`, for at most about a millisecond.
+    /// Either slice may be empty.
+    ///
+    /// It stops with [`Stop::Flushed`] after the content before each flush, and with
+    /// [`Stop::Finished`] after each stream, having consumed no byte beyond it. The next call goes
+    /// on with the next stream, or under [`DecodeOptions::single_stream`] stops the same way again.
+    ///
+    /// # Errors
+    /// If the input is not a valid stream, or passes a limit. All content before the fault is
+    /// handed out first. A call that fails consumes and produces nothing, and so does every later one.
+    pub fn decode(&mut self, input: &[u8], output: &mut [u8]) -> Result<Progress, Error> {
+        let (mut consumed, mut produced, mut budget) = (0, 0, Budget::new());
+        let mut is_starved = false;
+        let stop = loop {
+            produced += self.hand_out(&mut output[produced..]);
+            if self.has_content() {
+                break Stop::NeedsRoom;
+            }
+            match self.due.clone() {
+                Some(Err(error)) if consumed + produced == 0 => return Err(error),
+                Some(Err(_)) => break Stop::Yield,
+                Some(Ok(stop)) => break self.report(stop),
+                None if is_starved => break Stop::NeedsInput,
+                None if budget.is_spent() => break Stop::Yield,
+                None => {}
+            }
+            let (taken, event) = self.round(&input[consumed..], &mut budget);
+            consumed += taken;
+            match event {
+                Ok(Event::Advanced) => {}
+                Ok(Event::Starved) => is_starved = consumed == input.len(),
+                Ok(Event::Reached(stop)) => self.due = Some(Ok(stop)),
+                Err(error) => self.due = Some(Err(error)),
+            }
+        };
+        Ok(Progress { consumed, produced, stop, work: budget.spent() })
+    }
+
+    /// Says that no more input will come. Call it once [`decode`](Self::decode) needs input.
+    ///
+    /// # Errors
+    /// [`Error::Empty`], [`Error::Unfinished`] or [`Error::Truncated`] unless the input ended with a
+    /// stream, or an error that was found before.
+    pub fn end_of_input(&mut self) -> Result<(), Error> {
+        let offset = self.total_in;
+        let error = match (&self.due, &self.reader) {
+            (Some(Err(error)), _) => error.clone(),
+            (Some(Ok(Stop::Finished)), _) => return Ok(()),
+            _ if !self.carried.is_empty() => Error::Truncated { offset },
+            (_, None) if self.has_finished_one => return Ok(()),
+            (_, None) => Error::Empty,
+            (_, Some(reader)) if !reader.rests_at(offset) => Error::Truncated { offset },
+            (_, Some(reader)) if self.options.may_end_at_flush && !reader.holds_back() => {
+                return Ok(());
+            }
+            (_, Some(_)) => Error::Unfinished { offset },
+        };
+        self.due = Some(Err(error.clone()));
+        Err(error)
+    }
+
+    /// Forgets all input and any error, and starts anew with the same options.
+    pub fn reset(&mut self) {
+        *self = Self::with_options(&self.options);
+    }
+
+    /// The bytes of wire consumed, over all streams.
+    pub fn total_in(&self) -> u64 {
+        self.total_in
+    }
+
+    /// The bytes of content handed out, over all streams.
+    pub fn total_out(&self) -> u64 {
+        self.total_out
+    }
+
+    /// Whether the decoder will never consume or produce anything again, and that is no error.
+    pub(crate) fn is_done(&self) -> bool {
+        self.options.single_stream && self.has_finished_one
+    }
+
+    fn has_content(&self) -> bool {
+        self.reader.as_ref().is_some_and(|reader| reader.released() > 0)
+    }
+
+    fn hand_out(&mut self, output: &mut [u8]) -> usize {
+        let Some(reader) = &mut self.reader else { return 0 };
+        let allowed =
+            usize::try_from(self.options.max_output - self.total_out).unwrap_or(usize::MAX);
+        let len = reader.released().min(output.len()).min(allowed);
+        reader.hand_out(&mut output[..len]);
+        self.total_out += len as u64;
+        if len == allowed && reader.released() > 0 {
+            (self.reader, self.due) =
+                (None, Some(Err(Error::OutputLimit { limit: self.options.max_output })));
+        }
+        len
+    }
+
+    fn report(&mut self, stop: Stop) -> Stop {
+        if stop == Stop::Finished {
+            (self.reader, self.has_finished_one) = (None, true);
+        }
+        if !self.is_done() {
+            self.due = None;
+        }
+        stop
+    }
+
+    /// Lets the reader advance over the carried bytes and `input`; returns how much input that took.
+    ///
+    /// The coder looks up to eight bytes ahead, perhaps past the stream's end, so those stay
+    /// unconsumed. Only a starved step proves that all the bytes it saw belong to the stream.
+    fn round(&mut self, input: &[u8], budget: &mut Budget) -> (usize, Result<Event, Error>) {
+        budget.spend(ROUND_WORK);
+        let mut carried = core::mem::take(&mut self.carried);
+        let old = carried.len();
+        if old > 0 {
+            carried.extend_from_slice(&input[..input.len().min(STITCH)]);
+        }
+        let view = if old > 0 { &carried } else { input };
+        let mut rest = view;
+        let event = self.advance(&mut rest, self.total_in - old as u64, budget);
+        let (seen, done) = (view.len(), view.len() - rest.len());
+        let is_last = seen - old == input.len();
+        let taken = if matches!(event, Ok(Event::Starved)) && is_last {
+            input.len()
+        } else {
+            done.saturating_sub(old)
+        };
+        carried.truncate(old);
+        carried.drain(..done.min(old));
+        carried.extend_from_slice(&input[done.saturating_sub(old)..taken]);
+        (self.carried, self.total_in) = (carried, self.total_in + taken as u64);
+        (taken, event)
+    }
+
+    fn advance(
+        &mut self,
+        wire: &mut &[u8],
+        offset: u64,
+        budget: &mut Budget,
+    ) -> Result<Event, Error> {
+        if let Some(reader) = &mut self.reader {
+            return reader.advance(wire, offset, budget, self.records.as_mut());
+        }
+        let Some(header) = Header::parse(wire, offset)? else { return Ok(Event::Starved) };
+        let DecodeOptions { memory_limit: limit, release, ref profiles, .. } = self.options;
+        if header.memory > limit {
+            return Err(Error::MemoryLimit { needed: header.memory, limit });
+        }
+        if release == Release::AtCheckedFlushes && header.check != crate::Check::Flush {
+            return Err(Error::UncheckedFlushes);
+        }
+        let profile = header.profile.map(|needed| {
+            let held = || profiles.iter().map(crate::Profile::id).collect();
+            profiles
+                .iter()
+                .find(|held| held.id() == needed)
+                .ok_or_else(|| Error::MissingProfile { needed, held: held() })
+        });
+        let reader =
+            Reader::new(header, offset, profile.transpose()?, release, self.total_out, budget);
+        *wire = &wire[header.to_bytes().len()..];
+        self.reader = Some(Box::new(reader));
+        Ok(Event::Advanced)
+    }
+}
+
+impl Default for Decoder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Decoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decoder")
+            .field("total_in", &self.total_in)
+            .field("total_out", &self.total_out)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,207 @@
+//! The settings of the encoder and of the decoder.
+
+use alloc::vec::Vec;
+
+use crate::{Effort, Layout, Memory, Model, Profile, SettingError};
+
+/// Where a stream's checks stand.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Check {
+    /// At the end, and about every 16 KiB of wire or 1 MiB of content.
+    #[default]
+    Periodic,
+    /// There, and at every flush, for four more bytes each.
+    Flush,
+}
+
+/// How the encoder looks for the cheapest cuts. The decoder is the same for both.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Search {
+    /// [`Trellis`](crate::segment::Trellis), whose time does not depend on the window.
+    #[default]
+    Trellis,
+    /// [`Window`](crate::segment::Window), the published recurrence. Its time grows with the window.
+    Window,
+}
+
+/// The most content that the encoder holds uncoded: from 64 bytes to 1 MiB.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct WindowSize(u32);
+
+impl WindowSize {
+    /// A window of so many bytes.
+    ///
+    /// # Errors
+    /// If `bytes` is under 64 or over 1 MiB.
+    pub fn new(bytes: u64) -> Result<Self, SettingError> {
+        SettingError::check("window in bytes", bytes, 64, 1 << 20)?;
+        Ok(Self(bytes as u32))
+    }
+
+    /// The size of the window.
+    pub const fn bytes(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// How to encode. The defaults need no tuning.
+///
+/// ```
+/// use switchback::{Check, Effort, Options};
+///
+/// let options = Options::new().layout("i16x2".parse()?).effort(Effort::Best).check(Check::Flush);
+/// # Ok::<(), switchback::SettingError>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Options {
+    pub(crate) layout: Layout,
+    pub(crate) effort: Effort,
+    pub(crate) check: Check,
+    pub(crate) memory: Memory,
+    pub(crate) models: Option<Vec<Model>>,
+    pub(crate) search: Search,
+    window: Option<WindowSize>,
+    pub(crate) profile: Option<Profile>,
+}
+
+impl Options {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The shape of the content; [`Layout::Auto`] by default. Where its model does not fit the
+    /// memory class, the encoder falls back to normal effort and then to [`Layout::Bytes`].
+    pub fn layout(self, layout: Layout) -> Self {
+        Self { layout, ..self }
+    }
+
+    /// How hard to try; [`Effort::Normal`] by default.
+    pub fn effort(self, effort: Effort) -> Self {
+        Self { effort, ..self }
+    }
+
+    /// Where checks stand; [`Check::Periodic`] by default.
+    pub fn check(self, check: Check) -> Self {
+        Self { check, ..self }
+    }
+
+    /// The memory class; [`Memory::DEFAULT`] by default. The encoder holds that much and its window.
+    pub fn memory(self, memory: Memory) -> Self {
+        Self { memory, ..self }
+    }
+
+    /// Considers exactly these models, not those that the layout suggests. Bytes that none of them
+    /// can take are stored. Of several models for one kind of image, the strongest is used.
+    pub fn models(self, models: impl IntoIterator<Item = Model>) -> Self {
+        Self { models: Some(models.into_iter().collect()), ..self }
+    }
+
+    /// The search; [`Search::Trellis`] by default.
+    pub fn search(self, search: Search) -> Self {
+        Self { search, ..self }
+    }
+
+    /// How far the search looks ahead: by default 64 KiB, or 1 KiB for [`Search::Window`].
+    pub fn window(self, window: WindowSize) -> Self {
+        Self { window: Some(window), ..self }
+    }
+
+    /// Starts from a trained profile, which the decoder must hold too.
+    pub fn profile(self, profile: Profile) -> Self {
+        Self { profile: Some(profile), ..self }
+    }
+
+    pub(crate) fn window_bytes(&self) -> usize {
+        match (self.window, self.search) {
+            (Some(window), _) => window.bytes(),
+            (None, Search::Trellis) => 64 << 10,
+            (None, Search::Window) => 1 << 10,
+        }
+    }
+}
+
+/// What a decoder accepts. It needs to be told nothing about how a stream was encoded.
+///
+/// ```
+/// use switchback::{DecodeOptions, Memory};
+///
+/// let untrusted = DecodeOptions::new().memory_limit(Memory::DEFAULT).max_output(1 << 30).verified();
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct DecodeOptions {
+    pub(crate) memory_limit: Memory,
+    pub(crate) max_output: u64,
+    pub(crate) profiles: Vec<Profile>,
+    pub(crate) release: Release,
+    pub(crate) single_stream: bool,
+    pub(crate) may_end_at_flush: bool,
+}
+
+/// When decoded bytes are handed out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Release {
+    AtOnce,
+    AtChecks,
+    /// At checks, and every flush must have one.
+    AtCheckedFlushes,
+}
+
+impl DecodeOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self {
+            memory_limit: Memory::DEFAULT_LIMIT,
+            max_output: u64::MAX,
+            profiles: Vec::new(),
+            release: Release::AtOnce,
+            single_stream: false,
+            may_end_at_flush: false,
+        }
+    }
+
+    /// Refuses streams of a larger memory class; [`Memory::DEFAULT_LIMIT`] by default.
+    pub fn memory_limit(self, memory_limit: Memory) -> Self {
+        Self { memory_limit, ..self }
+    }
+
+    /// Hands out at most so many bytes, over all streams, and fails if there are more. There is no
+    /// cap by default, and a few wire bytes can stand for a mebibyte.
+    pub fn max_output(self, bytes: u64) -> Self {
+        Self { max_output: bytes, ..self }
+    }
+
+    /// Adds a profile that streams may name.
+    pub fn profile(mut self, profile: Profile) -> Self {
+        self.profiles.push(profile);
+        self
+    }
+
+    /// Holds bytes back until their check has passed. They then arrive at each flush only if the
+    /// stream was written with [`Check::Flush`].
+    pub fn verified(self) -> Self {
+        Self { release: Release::AtChecks, ..self }
+    }
+
+    /// Stops at the end of the first stream and leaves what follows unread. By default streams that
+    /// follow one another are all decoded.
+    pub fn single_stream(self) -> Self {
+        Self { single_stream: true, ..self }
+    }
+
+    /// Accepts input that ends exactly at a flush, as when a peer hangs up between messages,
+    /// unless a verified decoder is still holding bytes back.
+    pub fn may_end_at_flush(self) -> Self {
+        Self { may_end_at_flush: true, ..self }
+    }
+}
+
+impl Default for DecodeOptions {
+    fn default() -> Self {
+        Self::new()
+    }
+}

@@ -1,0 +1,125 @@
+//! What each cell of a chunk would cost in every lane.
+
+use alloc::vec::Vec;
+
+use super::bit_prices::BitPricer;
+use super::content::Chunk;
+use super::lanes::{self, Cell, LANES, Scale};
+use super::matcher::Match;
+use super::menu::Menu;
+use crate::coder::BIT;
+use crate::model::Budget;
+use crate::segment::BARRED;
+use crate::stream::control::Target;
+use crate::stream::estimate::{CELL, CHUNK, Estimator, Rivals, is_noise};
+use crate::{Model, Options};
+
+/// What a byte is taken to cost under a declared geometry. Its model is trusted: only a long
+/// stretch that costs a rival almost nothing is worth two switches.
+const DECLARED_RATE: u32 = BIT / 4;
+/// The same where the bytes are noise: a little more than storing them.
+const NOISE_RATE: u32 = 9 * BIT;
+/// Content that costs less than this under a profile's classes is like what they were trained on.
+const FAMILIAR_RATE: u32 = 7 * BIT;
+/// The work of looking at one byte for noise or for its class.
+const BYTE_WORK: usize = 4;
+
+/// What the lanes with a changing parameter stand for in one chunk.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Offer {
+    pub repeat: Option<Match>,
+    pub shaped: Option<Target>,
+}
+
+#[derive(Debug)]
+pub(super) struct Pricer {
+    scale: Scale,
+    bits: BitPricer,
+    estimator: Estimator,
+    /// The cells of the chunk that was priced last.
+    pub cells: Vec<Cell>,
+}
+
+impl Pricer {
+    pub fn new(scale: Scale) -> Self {
+        Self { scale, bits: BitPricer::default(), estimator: Estimator::new(), cells: Vec::new() }
+    }
+
+    /// Fills `cells`. Every cell has a lane that is not barred.
+    pub fn price(
+        &mut self,
+        chunk: Chunk<'_>,
+        options: &Options,
+        menu: &Menu,
+        budget: &mut Budget,
+    ) -> Offer {
+        let len = chunk.bytes.len();
+        self.cells.resize(len.div_ceil(self.scale.cell()), [BARRED; LANES]);
+        let estimate = menu
+            .scope
+            .map(|scope| self.estimator.price(chunk.bytes, chunk.position, scope, budget));
+        let text = estimate.as_ref().filter(|_| menu.offers(lanes::TEXT));
+        let mut offer = Offer { repeat: None, shaped: menu.shaped };
+
+        if text.is_some_and(|estimate| estimate.rivals == Rivals::Skip) {
+            self.cells.fill([BARRED; LANES]);
+        } else {
+            offer.repeat = self.bits.price(chunk, menu, self.scale, &mut self.cells, budget);
+        }
+        if let Some(estimate) = text {
+            self.set_estimated(lanes::TEXT, len, &estimate.text);
+        }
+        if menu.offers(lanes::CLASSES) {
+            budget.spend(len * BYTE_WORK);
+            self.price_classes(chunk, options);
+        }
+        if let Some(target) = menu.shaped {
+            budget.spend(len * BYTE_WORK);
+            let (before, known) = (chunk.before::<CHUNK>(), CHUNK.min(chunk.reach()));
+            let is_noise = is_noise(chunk.bytes, &before[CHUNK - known..], target.shape.layout);
+            self.set_rate(lanes::SHAPED, len, if is_noise { NOISE_RATE } else { DECLARED_RATE });
+        } else if let Some((shape, costs)) = estimate.and_then(|estimate| estimate.samples) {
+            offer.shaped = Menu::shaped(options, shape);
+            if offer.shaped.is_some() {
+                self.set_estimated(lanes::SHAPED, len, &costs);
+            }
+        }
+        offer
+    }
+
+    /// Tells the estimator what a span really cost.
+    pub fn observe(&mut self, model: Model, position: u64, len: usize, cost: u64) {
+        self.estimator.observe(model, position, len, cost);
+    }
+
+    /// Training has already raced `classes` against `text`, so familiar content goes to the winner.
+    fn price_classes(&mut self, chunk: Chunk<'_>, options: &Options) {
+        let len = chunk.bytes.len();
+        let cost = options
+            .profile
+            .as_ref()
+            .and_then(|profile| profile.priors().classes_cost(chunk.before(), chunk.bytes));
+        let rate = cost.map_or(NOISE_RATE, |cost| (cost / len as u64) as u32);
+        if rate < FAMILIAR_RATE {
+            self.cells.iter_mut().for_each(|cell| cell[lanes::TEXT] = BARRED);
+        }
+        self.set_rate(lanes::CLASSES, len, rate);
+    }
+
+    fn set_rate(&mut self, lane: usize, len: usize, rate: u32) {
+        let size = self.scale.cell();
+        for (index, cell) in self.cells.iter_mut().enumerate() {
+            cell[lane] = self.scale.cost(rate.saturating_mul(size.min(len - index * size) as u32));
+        }
+    }
+
+    /// Spreads the estimator's costs over the search's cells, which may be smaller.
+    fn set_estimated(&mut self, lane: usize, len: usize, costs: &[u32]) {
+        for (index, cell) in self.cells.iter_mut().enumerate() {
+            cell[lane] = self.scale.cost(match self.scale {
+                Scale::Coarse => costs[index],
+                Scale::Fine => costs[index / CELL] / CELL.min(len - index / CELL * CELL) as u32,
+            });
+        }
+    }
+}
