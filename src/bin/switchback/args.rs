@@ -1,0 +1,261 @@
+//! The command line.
+
+use std::num::NonZeroU64;
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{ArgGroup, CommandFactory, Parser, error::ErrorKind};
+use switchback::train::Trainer;
+use switchback::{
+    Check, DecodeOptions, Effort, Layout, Memory, Model, Options, Profile, Search, WindowSize,
+};
+
+use crate::pump::Flushing;
+
+/// Compress or decompress files or a pipe.
+///
+/// FILE becomes FILE.swb and is kept. With no FILE, or with -, standard input goes to standard
+/// output. The exit status is 0, 1 for bad data or an I/O error, or 2 for bad usage.
+#[derive(Debug, Parser)]
+#[command(name = "switchback", version, args_override_self = true, group = ArgGroup::new("mode"))]
+pub struct Args {
+    /// The files to read
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+
+    /// Decompress
+    #[arg(short, long, conflicts_with = "train")]
+    decompress: bool,
+    /// Decompress and discard, to test the input
+    #[arg(short, long, group = "mode", conflicts_with = "output")]
+    test: bool,
+    /// Write to standard output
+    #[arg(short = 'c', long, conflicts_with = "output")]
+    stdout: bool,
+    /// Write to this file
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Overwrite files, and let compressed data pass a terminal
+    #[arg(short, long)]
+    pub force: bool,
+    /// Show no progress
+    #[arg(short, long, overrides_with = "verbose")]
+    pub quiet: bool,
+    /// Report each file's sizes
+    #[arg(short, long)]
+    pub verbose: bool,
+    /// The memory class to write [default: 16M], or the largest to read [default: 256M]
+    #[arg(long, value_name = "SIZE", value_parser = |text: &str| checked(text, Memory::new))]
+    memory: Option<Memory>,
+    /// Start from a trained profile; when decompressing, it may be given several times
+    #[arg(long, value_name = "PROFILE")]
+    pub profile: Vec<PathBuf>,
+
+    /// auto, bytes, bits, TYPExCHANNELS (i16x2, i24bex1, f64x1, ...), bilevel:WIDTH, gray8:WIDTH,
+    /// gray16le:WIDTH or gray16be:WIDTH
+    #[arg(long, default_value_t, help_heading = COMPRESSING)]
+    layout: Layout,
+    /// best is smaller and slower, in both directions, for text and images
+    #[arg(long, default_value = "normal", help_heading = COMPRESSING,
+        value_parser = one_of(&[("normal", Effort::Normal), ("best", Effort::Best)]))]
+    effort: Effort,
+    /// Consider exactly these models; bytes that none of them can take are stored
+    #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = COMPRESSING,
+        value_parser = PossibleValuesParser::new(Model::all().map(Model::name)).try_map(|name| name.parse::<Model>()))]
+    models: Option<Vec<Model>>,
+    /// How cuts are found
+    #[arg(long, default_value = "trellis", help_heading = COMPRESSING,
+        value_parser = one_of(&[("trellis", Search::Trellis), ("window", Search::Window)]))]
+    search: Search,
+    /// How far the search looks ahead [default: 64K, or 1K for --search window]
+    #[arg(long, value_name = "BYTES", help_heading = COMPRESSING, value_parser = |text: &str| checked(text, WindowSize::new))]
+    window: Option<WindowSize>,
+    /// Flush after each line feed
+    #[arg(long, help_heading = COMPRESSING)]
+    flush_lines: bool,
+    /// Flush after each so many bytes
+    #[arg(long, value_name = "BYTES", help_heading = COMPRESSING,
+        value_parser = |text: &str| checked(text, |bytes| NonZeroU64::new(bytes).ok_or("it must be at least 1")))]
+    flush_every: Option<NonZeroU64>,
+    /// Flush when the input pauses for so many milliseconds
+    #[arg(long, value_name = "MS", help_heading = COMPRESSING)]
+    flush_idle: Option<u32>,
+    /// Where checksums stand: now and then, or also at every flush
+    #[arg(long, default_value = "periodic", help_heading = COMPRESSING,
+        value_parser = one_of(&[("periodic", Check::Periodic), ("flush", Check::Flush)]))]
+    check: Check,
+
+    /// Write no byte before its checksum has passed
+    #[arg(long, help_heading = DECOMPRESSING)]
+    verified: bool,
+    /// Fail if an input holds more content than this
+    #[arg(long, value_name = "SIZE", value_parser = size, help_heading = DECOMPRESSING)]
+    max_output: Option<u64>,
+
+    /// List which model took which part of a compressed input
+    #[arg(long, group = "mode", conflicts_with = "output", help_heading = INSPECTING)]
+    inspect: bool,
+    /// Print the list as JSON, a line for each input
+    #[arg(long, requires = "inspect", help_heading = INSPECTING)]
+    pub json: bool,
+    /// Also draw it to this file
+    #[arg(long, value_name = "FILE", requires = "inspect", help_heading = INSPECTING)]
+    pub svg: Option<PathBuf>,
+
+    /// Make a profile from the sample files, and write it to the file of -o
+    #[arg(long, group = "mode", requires = "output", conflicts_with = "profile", help_heading = TRAINING)]
+    train: bool,
+    /// The number of context classes [default: the one that codes the samples best]
+    #[arg(long, value_name = "N", requires = "train", help_heading = TRAINING,
+        value_parser = |text: &str| checked(text, |count| Trainer::new().classes(count).map(|_| count)))]
+    pub classes: Option<u64>,
+}
+
+const COMPRESSING: &str = "Compressing (ignored when decompressing, as tar -I needs)";
+const DECOMPRESSING: &str = "Decompressing";
+const INSPECTING: &str = "Inspecting";
+const TRAINING: &str = "Training";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Encode,
+    Decode,
+    Test,
+    Inspect,
+    Train,
+}
+
+impl Args {
+    /// Parses the arguments, or exits with status 2.
+    pub fn from_command_line() -> Self {
+        let args = Self::parse();
+        let conflict = match args.mode() {
+            Mode::Encode | Mode::Decode if args.output.is_some() && args.files.len() > 1 => {
+                "-o takes one input; use -c to join several"
+            }
+            Mode::Encode if args.profile.len() > 1 => "a stream is written with one --profile",
+            Mode::Inspect if args.svg.is_some() && args.files.len() > 1 => "--svg draws one input",
+            _ => return args,
+        };
+        Self::command().error(ErrorKind::ArgumentConflict, conflict).exit()
+    }
+
+    pub fn mode(&self) -> Mode {
+        let modes = [
+            (self.train, Mode::Train),
+            (self.inspect, Mode::Inspect),
+            (self.test, Mode::Test),
+            (self.decompress, Mode::Decode),
+        ];
+        modes.into_iter().find_map(|(is_set, mode)| is_set.then_some(mode)).unwrap_or(Mode::Encode)
+    }
+
+    /// The files to read; `None` is standard input.
+    pub fn inputs(&self) -> impl Iterator<Item = Option<&Path>> {
+        let named =
+            self.files.iter().map(|path| (path != Path::new("-")).then_some(path.as_path()));
+        named.chain(self.files.is_empty().then_some(None))
+    }
+
+    /// Whether the work on `input` prints to standard output.
+    pub fn writes_to_stdout(&self, input: Option<&Path>) -> bool {
+        match (self.mode(), &self.output) {
+            (Mode::Test, _) => false,
+            (Mode::Inspect, _) => true,
+            (_, Some(output)) => output == Path::new("-"),
+            (_, None) => self.stdout || input.is_none(),
+        }
+    }
+
+    pub fn options(&self, profiles: &[Profile]) -> Options {
+        // The largest class that a library's decoder takes without being asked.
+        let memory = self.memory.unwrap_or(Memory::DEFAULT_LIMIT);
+        let mut options = Options::new()
+            .layout(self.layout)
+            .effort(self.effort)
+            .search(self.search)
+            .check(self.check)
+            .memory(memory);
+        if let Some(models) = &self.models {
+            options = options.models(models.iter().copied());
+        }
+        if let Some(window) = self.window {
+            options = options.window(window);
+        }
+        profiles.iter().cloned().fold(options, Options::profile)
+    }
+
+    pub fn decode_options(&self, profiles: &[Profile]) -> DecodeOptions {
+        let mut options = DecodeOptions::new().memory_limit(self.memory.unwrap_or(Memory::MAX));
+        if let Some(bytes) = self.max_output {
+            options = options.max_output(bytes);
+        }
+        if self.verified {
+            options = options.verified();
+        }
+        profiles.iter().cloned().fold(options, DecodeOptions::profile)
+    }
+
+    pub fn flushing(&self) -> Flushing {
+        let idle = self.flush_idle.map(|millis| std::time::Duration::from_millis(millis.into()));
+        Flushing { after: self.flush_lines.then_some(b'\n'), every: self.flush_every, idle }
+    }
+}
+
+fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(|(name, _)| name)).try_map(|given| {
+        choices.iter().find(|(name, _)| *name == given).map(|(_, value)| *value).ok_or("unknown")
+    })
+}
+
+/// A size that `make` accepts.
+fn checked<T, E: ToString>(text: &str, make: impl Fn(u64) -> Result<T, E>) -> Result<T, String> {
+    make(size(text)?).map_err(|error| error.to_string())
+}
+
+/// A whole number with an optional K, M, G or T. As in zstd, KB and KiB also mean 1024.
+fn size(text: &str) -> Result<u64, String> {
+    let (digits, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let unit = unit.trim_start().to_ascii_uppercase();
+    let unit = unit
+        .strip_suffix("IB")
+        .filter(|prefix| !prefix.is_empty())
+        .or(unit.strip_suffix('B'))
+        .unwrap_or(&unit);
+    let power = ["", "K", "M", "G", "T"]
+        .iter()
+        .position(|known| *known == unit)
+        .filter(|_| !digits.is_empty());
+    let power =
+        power.ok_or("expected a whole number with an optional K, M, G or T, such as 64K")?;
+    digits
+        .parse::<u64>()
+        .ok()
+        .and_then(|count| count.checked_mul(1 << (10 * power)))
+        .ok_or("it is too large".into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_definition_is_consistent() {
+        Args::command().debug_assert();
+    }
+
+    #[test]
+    fn sizes() {
+        for (text, bytes) in
+            [("0", 0), ("7B", 7), ("64k", 64 << 10), ("2 MiB", 2 << 20), ("1GB", 1 << 30)]
+        {
+            assert_eq!(size(text), Ok(bytes));
+        }
+        for text in ["", "K", "1.5M", "-1", "1iB", "1X", "99999999999T", "99999999999999999999"] {
+            assert!(size(text).is_err(), "{text}");
+        }
+    }
+}
