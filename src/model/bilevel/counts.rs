@@ -19,7 +19,7 @@ const MOST_TOTAL: u32 = 1 << 24;
 /// The footprint apart from the row.
 const FIXED_FOOTPRINT: usize = 256;
 /// The work of one byte.
-const BYTE_WORK: usize = 80;
+const BYTE_WORK: usize = 120;
 
 /// The white and black pixels of one context, each counted from one.
 #[derive(Clone, Copy, Debug)]

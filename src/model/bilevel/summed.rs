@@ -15,9 +15,10 @@ const FIXED_FOOTPRINT: usize = 4 << 10;
 /// The smallest table holds every state of the twelve pixels that a template can see to its left.
 const LEAST_TABLE_BITS: u32 = 12;
 
-/// The work of a flag, and that of a byte's pixels for each template.
-const FLAG_WORK: usize = 12;
-const TEMPLATE_WORK: usize = 25;
+/// The work of a flag, of a byte's pixels, and what each template adds to that.
+const FLAG_WORK: usize = 16;
+const PIXELS_WORK: usize = 120;
+const TEMPLATE_WORK: usize = 20;
 
 /// `bilevel` at the strength `E`, which has `N` templates.
 pub(super) struct Summed<E, const N: usize> {
@@ -55,7 +56,7 @@ impl<E: Strength<N>, const N: usize> Summed<E, N> {
             self.outlook = Outlook::Open;
             self.rows.push(byte);
             span.history.push(byte);
-            span.budget.spend(N * TEMPLATE_WORK);
+            span.budget.spend(PIXELS_WORK + N * TEMPLATE_WORK);
             return Ok(());
         }
         if let Some(len) =

@@ -63,8 +63,8 @@ impl Strength<8> for Best {
         Template { above: 0x0002_1549_434b_1851, left: 0x0a5 },
     ];
     const MOST_TABLE_BITS: u32 = 19;
-    const FIRST_RATE: i32 = 1600;
-    const LAST_RATE: i32 = 250;
+    const FIRST_RATE: i32 = 1536;
+    const LAST_RATE: i32 = 192;
 }
 
 /// For each pixel of a byte, its patch from column `x - 4` to `x + 3`, in two halves.

@@ -15,7 +15,8 @@ use crate::coder::{Chance, Side, Starved};
 use crate::model::Budget;
 
 /// Natural log-odds in units of 2^-26, whose low [`RATE_BITS`] are instead the weight's own learning
-/// rate. It wraps at ±32, which is far beyond where any error is left to push it.
+/// rate. Weights and their sums wrap at ±32: beyond ±11 no error is left to push them, and a sum
+/// that needs no clamp is 8% faster.
 type Weight = i32;
 const WEIGHT_UNIT_BITS: u32 = 26;
 pub(super) const WEIGHT_BYTES: usize = 4;
@@ -29,9 +30,9 @@ const ERROR_BITS: u32 = 16;
 /// visits leaves a weight quick for as long as others have predicted its pixels; it saves 1%.
 const SETTLING_BITS: u32 = 3;
 
-/// Log-odds are looked up in steps of 1/64, from -12 to 12.
+/// Log-odds are looked up in steps of 1/64, of which a weight can hold so many on either side of 0.
 const ODDS_UNIT_BITS: u32 = 6;
-const MOST_ODDS: i64 = 12 << ODDS_UNIT_BITS;
+const MOST_ODDS: i32 = 1 << (Weight::BITS - 1 - WEIGHT_UNIT_BITS + ODDS_UNIT_BITS);
 
 /// Sets apart, in the first template, each pixel up to the change that a flag has promised.
 const PROMISE_HASH: u32 = 0x0002_9e37;
@@ -95,12 +96,12 @@ impl<E: Strength<N>, const N: usize> Weights<E, N> {
         let (mut left, mut promised) = (around.left, outlook == Outlook::Changes);
         for pixel in 0..PIXELS {
             reading.slots[0][pixel] ^= u32::from(promised) * PROMISE_HASH * (pixel as u32 + 1);
-            let mut sum = 0;
+            let mut sum: Weight = 0;
             for (index, template) in E::TEMPLATES.into_iter().enumerate() {
                 let slot = (reading.slots[index][pixel] ^ left & template.left) as usize & mask;
                 reading.slots[index][pixel] = slot as u32;
                 reading.weights[index][pixel] = table[slot];
-                sum += i64::from(table[slot]);
+                sum = sum.wrapping_add(table[slot]);
             }
             let chance = squash(sum);
             let parts = chance << (Chance::SCALE.ilog2() - ERROR_BITS);
@@ -136,8 +137,8 @@ impl<E: Strength<N>, const N: usize> Weights<E, N> {
 /// The probability, from 1 to 2^16 - 1, of a sum of weights. Their rates stay in the sum: each adds
 /// under 2^-14.
 #[inline(always)]
-fn squash(sum: i64) -> u32 {
-    let odds = (sum >> (WEIGHT_UNIT_BITS - ODDS_UNIT_BITS)).clamp(-MOST_ODDS, MOST_ODDS - 1);
+fn squash(sum: Weight) -> u32 {
+    let odds = sum >> (WEIGHT_UNIT_BITS - ODDS_UNIT_BITS);
     LOGISTIC[(odds + MOST_ODDS) as usize].into()
 }
 
@@ -149,7 +150,8 @@ static LOGISTIC: [u16; 2 * MOST_ODDS as usize] = {
     const MIDDLE: usize = MOST_ODDS as usize;
     let (mut table, mut odds_against, mut step) = ([0; 2 * MIDDLE], HALF_STEP, 0);
     while step < MIDDLE {
-        let chance = ((1 << (32 + ERROR_BITS)) / ((1 << 32) + odds_against)) as u16;
+        // One less in the numerator keeps the chance below one when the odds have run out.
+        let chance = (((1 << (32 + ERROR_BITS)) - 1) / ((1 << 32) + odds_against)) as u16;
         (table[MIDDLE + step], table[MIDDLE - 1 - step]) = (chance, chance.wrapping_neg());
         (odds_against, step) = ((odds_against * STEP) >> 32, step + 1);
     }
@@ -162,9 +164,9 @@ mod tests {
 
     #[test]
     fn squash_is_the_logistic_function_and_never_certain() {
-        for step in -1000..1000 {
+        for step in -MOST_ODDS..MOST_ODDS {
             let exact = 65536.0 / (1.0 + (-(f64::from(step) + 0.5) / 64.0).exp());
-            let chance = squash(i64::from(step) << (WEIGHT_UNIT_BITS - ODDS_UNIT_BITS));
+            let chance = squash(step << (WEIGHT_UNIT_BITS - ODDS_UNIT_BITS));
             assert!((f64::from(chance) - exact).abs() <= 1.0, "{step}");
             assert!((1..1 << ERROR_BITS).contains(&chance));
         }

@@ -18,7 +18,7 @@ const FIXED_FOOTPRINT: usize = 6 << 10;
 /// The work of fitting a block of noise in both domains, of starting a block, and of one pixel.
 const FIT_WORK: usize = 25_000;
 const START_WORK: usize = 4_000;
-const PIXEL_WORK: usize = 40;
+const PIXEL_WORK: usize = 64;
 /// The work of one byte of a cut row.
 const RAW_WORK: usize = 12;
 /// The work of pushing one byte of a stripe to a page of the history that is new.
