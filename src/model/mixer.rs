@@ -11,6 +11,7 @@
 //! ```
 
 use alloc::{vec, vec::Vec};
+use core::hint::select_unpredictable;
 
 use fearless_simd::{i16x16, prelude::*, u16x16};
 
@@ -156,18 +157,23 @@ impl Mixer {
         bell: impl FnOnce() -> Cdf,
     ) -> Experts<S, N> {
         let slot = contexts[0] as usize;
-        let (lanes, tag) = match &self.direct[slot].0 {
-            [0, ..] => (bell().0.simd_into(simd), BELL_COUNT),
-            lanes => (u16x16::load_array_ref(simd, lanes), lanes[0]),
-        };
-        let mut experts = Experts { simd, lanes: [lanes; N], tags: [tag; N], slots: [slot; N] };
-        for (expert, context) in contexts.into_iter().enumerate().skip(1) {
-            let (slot, check) = self.place(expert, context);
+        // Choosing between references, not values, keeps each load a single vector instruction.
+        let (fresh, mut first);
+        first = &self.direct[slot];
+        if first.0[0] == 0 {
+            fresh = bell();
+            first = &fresh;
+        }
+        let lanes = [u16x16::load_array_ref(simd, &first.0); N];
+        let mut experts = Experts { simd, lanes, tags: [first.0[0]; N], slots: [slot; N] };
+        for expert in 1..N {
+            let (slot, check) = self.place(expert, contexts[expert]);
             let found = &self.hashed[slot];
             let known = found[0] & !COUNT == check;
             experts.slots[expert] = slot;
-            experts.tags[expert] = if known { found[0] } else { check };
-            experts.lanes[expert] = if known { u16x16::load_array_ref(simd, found) } else { lanes };
+            experts.tags[expert] = select_unpredictable(known, found[0], check);
+            experts.lanes[expert] =
+                u16x16::load_array_ref(simd, select_unpredictable(known, found, &first.0));
         }
         experts
     }

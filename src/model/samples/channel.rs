@@ -3,7 +3,7 @@
 use fearless_simd::Simd;
 
 use super::Shape;
-use super::forecast::{Differences, Forecaster, Predictor, Surroundings};
+use super::forecast::{Differences, Forecaster};
 use super::lattice::{Site, Spacing, Table};
 use super::settings::Settings;
 use super::steps::{Steps, Trust};
@@ -18,6 +18,9 @@ const EXACT: usize = 6;
 const AGAIN: usize = 2 * EXACT + 1;
 /// The patch after which the word is sent whole.
 const WHOLE: usize = AGAIN + 1;
+
+/// The work of adding a point to a full table.
+const INSERTION_WORK: usize = 1000;
 
 /// The length of a stray, 1 to 64 bits, is sent as two digits in this base.
 const LENGTH_BASE: usize = 8;
@@ -45,29 +48,24 @@ pub(super) struct Channel {
     /// The last word that was sent whole, and whether the last patch gave it.
     whole: u64,
     was_whole: bool,
-    number: u32,
+    /// [`Settings::is_direct`], which every sample asks.
+    is_direct: bool,
+    pub number: usize,
     patch_trust: Trust<2>,
     stray_trust: Trust<2>,
-}
-
-/// A sample that has been coded or seen.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Outcome {
-    pub difference: f32,
-    /// Whether the table grew, which takes far longer than a sample.
-    pub strayed: bool,
 }
 
 impl Channel {
     pub fn new(number: usize) -> Self {
         Self {
-            forecaster: Forecaster::new(number),
+            forecaster: Forecaster::START,
             settings: Settings::START,
             table: Table::default(),
             word: 0,
             whole: 0,
             was_whole: false,
-            number: number as u32,
+            is_direct: true,
+            number,
             patch_trust: [Weights::START; AGES],
             stray_trust: [Weights::START; AGES],
         }
@@ -89,74 +87,62 @@ impl Channel {
             }
         }
         self.settings = settings;
+        self.is_direct = settings.is_direct();
         self.reindex(shape);
     }
 
     /// Works out the last index and the level anew, since indices have changed their meaning.
     fn reindex(&mut self, shape: &Shape) {
         let Settings { grid, spacing, predictor, .. } = self.settings;
-        self.forecaster.switch(predictor.indexed(spacing, &self.table), shape.banks);
+        self.forecaster.switch(predictor.indexed(spacing, &self.table), self.number, shape.banks);
         let point = grid.point(shape.format, self.word).unwrap_or(0);
         self.forecaster.last = spacing.index(&self.table, point);
     }
 
-    /// The index nearest to `word`. A word without a point stays where the last one was.
-    #[inline(always)]
-    fn index(&self, format: Format, word: u64) -> i64 {
-        match self.settings.grid.point(format, word) {
-            Some(point) => self.settings.spacing.index(&self.table, point),
-            None => self.forecaster.last,
-        }
+    /// Moves on to a word that was coded raw.
+    pub fn observe<S: Simd>(&mut self, simd: S, format: Format, word: u64) {
+        let index = self.settings.index(format, &self.table, word);
+        self.forecaster.advance(simd, index.unwrap_or(self.forecaster.last));
+        self.word = word;
     }
 
-    /// The surroundings of the sample that starts `pushed` bytes before the history's end.
+    /// Codes the index of the next word, which is `given` when encoding. A word without a point
+    /// repeats the last index.
     #[inline(always)]
-    fn surroundings(
-        &self,
-        shape: &Shape,
-        across: Differences,
-        history: &History,
-        pushed: usize,
-    ) -> Surroundings {
-        let lagged = match self.settings.predictor {
-            Predictor::Lag { lag: lag @ 2.., .. } => {
-                self.index(shape.format, shape.format.recall(history, lag * shape.period + pushed))
-            }
-            _ => self.forecaster.last,
-        };
-        Surroundings { across, lagged }
-    }
-
-    /// Learns from the newest sample of the history, which was coded raw. Returns its difference.
-    pub fn observe<S: Simd>(
-        &mut self,
-        simd: S,
-        shape: &Shape,
-        across: Differences,
-        history: &History,
-    ) -> f32 {
-        self.word = shape.format.recall(history, shape.format.bytes());
-        let around = self.surroundings(shape, across, history, shape.format.bytes());
-        let forecast = self.forecaster.forecast(simd, &around);
-        self.forecaster.learn(simd, &around, forecast, self.index(shape.format, self.word))
-    }
-
-    /// Codes the next word, which is `given` when encoding, and learns from it.
-    #[inline(always)]
-    pub fn code<S: Simd, C: Side>(
+    pub fn code_index<S: Simd, C: Side>(
         &mut self,
         steps: &mut Steps<'_, S, C>,
         shape: &Shape,
         across: Differences,
         history: &History,
         given: u64,
-    ) -> Result<Outcome, Halt> {
-        let (format, Settings { grid, spacing, patched, .. }) = (shape.format, self.settings);
-        let around = self.surroundings(shape, across, history, 0);
-        let forecast = self.forecaster.forecast(steps.simd, &around);
-        let index = if C::DECODES { 0 } else { self.index(format, given) };
-        let index = self.forecaster.code(steps, forecast, index)?;
+    ) -> Result<(), Starved> {
+        let Self { forecaster, settings, table, .. } = self;
+        let index = match self.is_direct {
+            _ if C::DECODES => 0,
+            true => shape.format.ordinal(given, 0),
+            false => settings.index(shape.format, table, given).unwrap_or(forecaster.last),
+        };
+        let lagged = |lag: usize| {
+            settings.index(shape.format, table, shape.format.recall(history, lag * shape.period))
+        };
+        forecaster.code(steps, across, lagged, index)
+    }
 
+    /// Codes what the newest index leaves open of its word.
+    #[inline(always)]
+    pub fn code_word<S: Simd, C: Side>(
+        &mut self,
+        steps: &mut Steps<'_, S, C>,
+        shape: &Shape,
+        given: u64,
+    ) -> Result<(), Halt> {
+        let (format, index) = (shape.format, self.forecaster.last);
+        if self.is_direct {
+            self.word = format.word(index, 0);
+            return Ok(());
+        }
+        let Settings { grid, spacing, patched, .. } = self.settings;
         let listed = spacing.point(&self.table, index);
         let listed = listed.ok_or(Halt::Invalid("a rank lies outside its table of values"))?;
         let mut point = listed;
@@ -165,20 +151,17 @@ impl Channel {
             point = listed.wrapping_add(self.code_stray(steps, shape, index as usize, stray)?);
         }
         let site = grid.site(format, point);
-        let word = if patched {
-            self.code_patched(steps, shape, (index, point), site, given)?
+        self.word = if patched {
+            self.code_patched(steps, shape, point, site, given)?
         } else {
             code_open(steps, site, given)?
         };
-
-        self.word = word;
-        let difference = self.forecaster.learn(steps.simd, &around, forecast, index);
-        let strayed = point != listed;
-        if strayed {
+        if point != listed {
             self.table.insert(point);
             self.reindex(shape);
+            steps.charge(INSERTION_WORK);
         }
-        Ok(Outcome { difference, strayed })
+        Ok(())
     }
 
     /// Codes how far the point lies from the table's nearest, which is at `rank`.
@@ -192,7 +175,7 @@ impl Channel {
     ) -> Result<i64, Starved> {
         let (given, slots) = (zigzag(given), shape.side_slots());
         let digits = bit_length(given) as usize + LENGTH_BASE - 1;
-        let room = join(self.number, self.table.room(rank));
+        let room = join(self.number as u32, self.table.room(rank));
         let (contexts, bell) = ([slots + slot::STRAY, room], || Cdf::bell(0.0, 1.0, SYMBOLS));
         let high =
             steps.symbol(contexts, &mut self.stray_trust, digits / LENGTH_BASE, bell)?.symbol;
@@ -212,7 +195,7 @@ impl Channel {
         &mut self,
         steps: &mut Steps<'_, S, C>,
         shape: &Shape,
-        (index, point): (i64, i64),
+        point: i64,
         site: Site,
         given: u64,
     ) -> Result<u64, Starved> {
@@ -222,9 +205,10 @@ impl Channel {
             _ if given == self.whole => AGAIN,
             _ => WHOLE,
         };
-        let signs = [self.was_whole, index == self.forecaster.last, point == 0, point == -1];
+        let signs = [self.was_whole, self.forecaster.newest()[0] == 0.0, point == 0, point == -1];
         let slot = signs.into_iter().fold(0, |slot, sign| 2 * slot + u32::from(sign));
-        let contexts = [shape.side_slots() + slot, join(self.number << 4 | slot, digest(point))];
+        let contexts =
+            [shape.side_slots() + slot, join((self.number as u32) << 4 | slot, digest(point))];
         let bell = || Cdf::bell(EXACT as f32, 0.5, SYMBOLS);
         let patch = steps.symbol(contexts, &mut self.patch_trust, patch, bell)?.symbol;
         let word = match patch {

@@ -5,7 +5,7 @@ use fearless_simd::{f32x8, prelude::*};
 use crate::model::least_squares::{LANES, Ridge, Sums, Taps, dot, is_tame};
 
 /// Vectors of taps.
-pub(super) const VECTORS: usize = 3;
+const VECTORS: usize = 3;
 const NO_TAPS: Taps<VECTORS> = [[0.0; LANES]; VECTORS];
 
 /// Observations that are added to the sums at once.
@@ -49,7 +49,7 @@ impl Fit {
     #[inline(always)]
     pub fn learn<S: Simd>(&mut self, simd: S, taps: &Taps<VECTORS>, error: f32, expected: f32) {
         self.peak = self.peak * 0.875 + (error.abs() * 0.01 + TRICKLE);
-        let weight = 1.0 / (expected + error.abs() * 0.15 + self.peak + 0.25);
+        let weight = 1.0 / (expected + error.abs() * 0.25 + self.peak + 0.25);
         let observation = &mut self.batch[self.seen % BATCH];
         for (scaled, &taps) in observation.iter_mut().zip(taps) {
             *scaled = *(f32x8::simd_from(simd, taps) * weight);

@@ -2,12 +2,12 @@
 
 use fearless_simd::{f32x8, prelude::*};
 
-use super::fit::{Fit, VECTORS};
+use super::fit::Fit;
 use super::lattice::{Spacing, Table};
-use super::residual::{BANK, Expectation, Residual, Scale};
+use super::residual::{BANK, Expectation, Owner, Residual, Scale};
 use super::steps::Steps;
 use crate::coder::{Side, Starved};
-use crate::model::least_squares::{LANES, Taps};
+use crate::model::least_squares::LANES;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Predictor {
@@ -44,22 +44,39 @@ impl Predictor {
     }
 }
 
+/// The differences of a channel that are among its own taps.
+pub(super) const OWN_TAPS: usize = 2 * LANES;
+
 /// Eight differences of successive indices, the newest first.
 pub(super) type Differences = [f32; LANES];
 
 /// `differences` after `newest` has come in and the oldest has dropped out.
 #[inline(always)]
-pub(super) fn shifted<S: Simd>(simd: S, differences: Differences, newest: f32) -> Differences {
+fn shifted<S: Simd>(simd: S, differences: Differences, newest: f32) -> Differences {
     *f32x8::splat(simd, newest).slide::<{ LANES - 1 }>(differences)
 }
 
-/// What a prediction uses from outside its channel's forecaster.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Surroundings {
-    /// The last vector of taps.
-    pub across: Differences,
-    /// The index that [`Predictor::Lag`] refers to.
-    pub lagged: i64,
+/// The taps that channels share: the newest differences of any of them, or the older ones of a
+/// channel that is alone. Of two channels, each takes the other's instead.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Recent(pub Differences);
+
+impl Recent {
+    /// Follows `forecaster`, which has just advanced and dropped its `oldest` difference.
+    #[inline(always)]
+    pub fn push<S: Simd>(
+        &mut self,
+        simd: S,
+        channels: usize,
+        forecaster: &Forecaster,
+        oldest: f32,
+    ) {
+        match channels {
+            1 => self.0 = shifted(simd, self.0, oldest),
+            2 => {}
+            _ => self.0 = shifted(simd, self.0, forecaster.newest()[0]),
+        }
+    }
 }
 
 /// What a channel has learnt. Only the predictor in use learns; the differences are always kept.
@@ -67,42 +84,41 @@ pub(super) struct Surroundings {
 #[repr(C)]
 pub(super) struct Forecaster {
     fit: Fit,
-    differences: Taps<VECTORS>,
+    /// The newest sixteen differences.
+    differences: [Differences; 2],
     /// The newest index.
     pub last: i64,
-    /// The newest integer that the residual coder saw.
+    /// The newest integer that was coded around a level or a change.
     previous: i64,
     scale: Scale,
     predictor: Predictor,
-    channel: u32,
-    /// The first slot of the predictor's bank.
-    bank: u32,
+    owner: Owner,
     plain: Residual<1>,
     with_prior: Residual<2>,
     with_context: Residual<3>,
 }
 
 impl Forecaster {
-    pub fn new(channel: usize) -> Self {
-        Self {
-            fit: Fit::START,
-            differences: [[0.0; LANES]; VECTORS],
-            last: 0,
-            previous: 0,
-            scale: Scale::START,
-            predictor: Predictor::Fit,
-            channel: channel as u32,
-            bank: 0,
-            plain: Residual::START,
-            with_prior: Residual::START,
-            with_context: Residual::START,
-        }
-    }
+    pub const START: Self = Self {
+        fit: Fit::START,
+        differences: [[0.0; LANES]; 2],
+        last: 0,
+        previous: 0,
+        scale: Scale::START,
+        predictor: Predictor::Fit,
+        owner: Owner { bank: 0, salt: 0 },
+        plain: Residual::START,
+        with_prior: Residual::START,
+        with_context: Residual::START,
+    };
 
-    /// Goes on with `predictor`, whose level is an index, in a mixer of so many `banks`.
-    pub fn switch(&mut self, predictor: Predictor, banks: usize) {
+    /// Goes on as `channel` with `predictor`, whose level is an index, in a mixer of so many `banks`.
+    pub fn switch(&mut self, predictor: Predictor, channel: usize, banks: usize) {
         self.predictor = predictor;
-        self.bank = (predictor.number() % banks * BANK) as u32;
+        self.owner = Owner {
+            bank: (predictor.number() % banks * BANK) as u32,
+            salt: (channel * Predictor::COUNT + predictor.number()) as u32,
+        };
     }
 
     /// The newest eight differences.
@@ -111,89 +127,70 @@ impl Forecaster {
         self.differences[0]
     }
 
-    /// The eight differences that are too old for the channel's own taps.
+    /// The difference that the next one will push out of the taps.
     #[inline(always)]
-    pub fn oldest(&self) -> Differences {
-        self.differences[VECTORS - 1]
+    pub fn oldest(&self) -> f32 {
+        self.differences[1][LANES - 1]
     }
 
-    #[inline(always)]
-    fn taps(&self, around: &Surroundings) -> Taps<VECTORS> {
-        [self.differences[0], self.differences[1], around.across]
-    }
-
-    /// The index is predicted as `origin + base + offset`, and `index - origin` is coded.
-    #[inline(always)]
-    pub fn forecast<S: Simd>(&self, simd: S, around: &Surroundings) -> Forecast {
-        let (origin, base, offset) = match self.predictor {
-            Predictor::Fit | Predictor::FitPrior => {
-                (0, self.last, self.fit.predict(simd, &self.taps(around)))
-            }
-            Predictor::Level { level } => (0, level, 0.0),
-            Predictor::Lag { change, .. } => (around.lagged, change, 0.0),
-        };
-        Forecast { origin, base, offset }
-    }
-
-    /// Codes the index `given`. Of this channel's state only the mixer's weights change.
+    /// Codes the index `given`, and learns from it once it is settled.
+    ///
+    /// `across` is the last vector of taps, and `lagged` finds the index of so many frames ago.
     #[inline(always)]
     pub fn code<S: Simd, C: Side>(
         &mut self,
         steps: &mut Steps<'_, S, C>,
-        Forecast { origin, base, offset }: Forecast,
+        across: Differences,
+        lagged: impl FnOnce(usize) -> Option<i64>,
         given: i64,
-    ) -> Result<i64, Starved> {
-        let Self { scale, previous, bank, .. } = *self;
-        let owner = self.channel * Predictor::COUNT as u32 + self.predictor.number() as u32;
-        let known = Expectation { base, offset, scale, previous, bank, owner };
-        let given = given.wrapping_sub(origin);
-        let coded = match self.predictor {
-            Predictor::Fit => self.plain.code(steps, &known, given),
-            Predictor::FitPrior => self.with_prior.code(steps, &known, given),
-            Predictor::Level { .. } | Predictor::Lag { .. } => {
-                self.with_context.code(steps, &known, given)
-            }
+    ) -> Result<(), Starved> {
+        let (origin, center) = match self.predictor {
+            Predictor::Fit | Predictor::FitPrior => return self.code_fitted(steps, across, given),
+            Predictor::Level { level } => (0, level),
+            Predictor::Lag { lag: 1, change } => (self.last, change),
+            Predictor::Lag { lag, change } => (lagged(lag).unwrap_or(self.last), change),
         };
-        Ok(coded?.wrapping_add(origin))
+        let known = self.expectation(center, 0.0);
+        self.previous = self.with_context.code(steps, &known, given.wrapping_sub(origin))?;
+        self.scale.learn(self.previous.wrapping_sub(center) as f32);
+        self.advance(steps.simd, self.previous.wrapping_add(origin));
+        Ok(())
     }
 
-    /// Learns that `forecast` was followed by `index`, and returns the new difference.
     #[inline(always)]
-    pub fn learn<S: Simd>(
+    fn code_fitted<S: Simd, C: Side>(
         &mut self,
-        simd: S,
-        around: &Surroundings,
-        forecast: Forecast,
-        index: i64,
-    ) -> f32 {
-        self.previous = index.wrapping_sub(forecast.origin);
-        let error = self.previous.wrapping_sub(forecast.base) as f32 - forecast.offset;
-        if let Predictor::Fit | Predictor::FitPrior = self.predictor {
-            self.fit.learn(simd, &self.taps(around), error, self.scale.expected());
-        }
+        steps: &mut Steps<'_, S, C>,
+        across: Differences,
+        given: i64,
+    ) -> Result<(), Starved> {
+        let (simd, taps) = (steps.simd, [self.differences[0], self.differences[1], across]);
+        let known = self.expectation(self.last, self.fit.predict(simd, &taps));
+        let index = match self.predictor {
+            Predictor::Fit => self.plain.code(steps, &known, given)?,
+            _ => self.with_prior.code(steps, &known, given)?,
+        };
+        let error = index.wrapping_sub(self.last) as f32 - known.offset;
+        self.advance(simd, index);
         self.scale.learn(error);
-        self.advance(simd, index)
+        self.fit.learn(simd, &taps, error, known.scale.expected());
+        Ok(())
     }
 
-    /// Moves on to `index` without learning, and returns the new difference.
     #[inline(always)]
-    pub fn advance<S: Simd>(&mut self, simd: S, index: i64) -> f32 {
-        let difference = index.wrapping_sub(self.last) as f32;
-        let mut newer = f32x8::splat(simd, difference);
-        for differences in &mut self.differences {
-            let these = f32x8::simd_from(simd, *differences);
-            *differences = *newer.slide::<{ LANES - 1 }>(these);
-            newer = these;
-        }
-        self.last = index;
-        difference
+    fn expectation(&self, base: i64, offset: f32) -> Expectation {
+        Expectation { base, offset, scale: self.scale, previous: self.previous, owner: self.owner }
     }
-}
 
-/// A prediction of an index.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Forecast {
-    origin: i64,
-    base: i64,
-    offset: f32,
+    /// Moves on to `index`, and learns nothing else from it.
+    #[inline(always)]
+    pub fn advance<S: Simd>(&mut self, simd: S, index: i64) {
+        let [newer, older] = self.differences;
+        let difference = index.wrapping_sub(self.last) as f32;
+        self.differences = [
+            shifted(simd, newer, difference),
+            *f32x8::simd_from(simd, newer).slide::<{ LANES - 1 }>(older),
+        ];
+        self.last = index;
+    }
 }

@@ -5,9 +5,9 @@
 
 use alloc::vec::Vec;
 
-use super::word::{Format, bit_length};
+use super::word::{Format, bit_length, nearest_integer};
 
-/// Points of a quotient stay below this, so that [`round`] is exact.
+/// Points of a quotient stay below this, where [`nearest_integer`] rounds.
 const MOST_QUOTIENT: f64 = (1u64 << 51) as f64;
 /// Points of a block stay below this, so that they fit an `i64`.
 const MOST_BLOCK: f64 = (1u64 << 62) as f64;
@@ -54,7 +54,7 @@ impl Grid {
             Self::Ordinal { shift } => Some(format.ordinal(word, shift)),
             Self::Quotient { divisor } => {
                 let scaled = format.real(word) * divisor;
-                (scaled.abs() < MOST_QUOTIENT).then(|| round(scaled) as i64)
+                (scaled.abs() < MOST_QUOTIENT).then(|| nearest_integer(scaled))
             }
             Self::Block { scale, .. } => {
                 let scaled = format.real(word) * scale;
@@ -84,13 +84,6 @@ impl Grid {
     pub fn holds(self, format: Format, word: u64) -> bool {
         self.point(format, word).is_some_and(|at| self.site(format, at).miss(format, word) == 0)
     }
-}
-
-/// The nearest integer, ties to even, for a magnitude below 2^51: the sum has no bits for more.
-#[inline(always)]
-pub(super) fn round(real: f64) -> f64 {
-    const NO_FRACTION: f64 = (3u64 << 51) as f64;
-    real + NO_FRACTION - NO_FRACTION
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

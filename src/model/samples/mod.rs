@@ -16,14 +16,15 @@ mod steps;
 mod word;
 
 use alloc::{boxed::Box, vec::Vec};
+use core::mem::take;
 
 use fearless_simd::Simd;
 
 use self::channel::{Channel, SIDE_SLOTS};
-use self::forecast::{Differences, Predictor, shifted};
+use self::forecast::{Predictor, Recent};
 use self::plan::{Planner, Stretch};
 use self::residual::BANK;
-use self::steps::{Journal, Steps};
+use self::steps::{Journal, STEP_WORK, Steps};
 use self::word::Format;
 use super::mixer::Mixer;
 use super::{Effort, Entry, Geometry, Grain, Halt, History, Model, Row, Rules, Setup, Span};
@@ -43,15 +44,13 @@ const _: () = assert!(size_of::<Samples>() <= BASE_BYTES && size_of::<Channel>()
 /// Each predictor has a bank of its own if the channels leave this much room.
 const ROOM_FOR_BANKS: usize = 256 << 10;
 const LEAST_HASHED: usize = 64;
-const MOST_HASHED: usize = 8192;
+const MOST_HASHED: usize = 1 << 15;
 /// A table of values that could hold fewer is not worth having.
 const LEAST_TABLE: usize = 16;
 const MOST_TABLE: usize = 4096;
 
-/// The work of a sample, of each of its steps, of a new point in a table, and of new settings.
+/// The work of a sample apart from its steps, and of starting a channel or changing its settings.
 const SAMPLE_WORK: usize = 40;
-const STEP_WORK: usize = 20;
-const STRAY_WORK: usize = 1000;
 const CHANGE_WORK: usize = 1000;
 
 /// What the layout and the memory class fix.
@@ -76,7 +75,8 @@ impl Shape {
         let room = setup.memory.for_models().checked_sub(BASE_BYTES + channels * CHANNEL_BYTES)?;
         let banks = if room >= ROOM_FOR_BANKS { Predictor::COUNT } else { 1 };
         let room = room.checked_sub((banks * BANK + SIDE_SLOTS) * Mixer::SLOT_BYTES)?;
-        let hashed_slots = (room / 2 / Mixer::SLOT_BYTES).min(MOST_HASHED);
+        let hashed_slots =
+            ((room / 2).min(setup.memory.bytes() / 4) / Mixer::SLOT_BYTES).min(MOST_HASHED);
         let points = (room - hashed_slots * Mixer::SLOT_BYTES) / channels / size_of::<i64>();
         (hashed_slots >= LEAST_HASHED).then_some(Self {
             format: Format::new(sample, order),
@@ -89,7 +89,7 @@ impl Shape {
     }
 
     fn footprint(&self) -> usize {
-        let slots = self.banks * BANK + SIDE_SLOTS + self.hashed_slots;
+        let slots = self.direct_slots() + self.hashed_slots;
         let channel = CHANNEL_BYTES + self.table_capacity * size_of::<i64>();
         BASE_BYTES + slots * Mixer::SLOT_BYTES + self.channels * channel
     }
@@ -100,8 +100,8 @@ impl Shape {
         (self.banks * BANK) as u32
     }
 
-    fn mixer(&self) -> Mixer {
-        Mixer::new(self.banks * BANK + SIDE_SLOTS, self.hashed_slots)
+    fn direct_slots(&self) -> usize {
+        self.banks * BANK + SIDE_SLOTS
     }
 }
 
@@ -122,6 +122,8 @@ pub(crate) struct Samples {
     channels: Vec<Channel>,
     mixer: Mixer,
     journal: Journal,
+    /// Whether the next sample has had its index coded, and the decoder starved after that.
+    has_index: bool,
     stage: Stage,
 
     /// The channel of the next byte, and how many bytes of its sample have been pushed.
@@ -129,8 +131,8 @@ pub(crate) struct Samples {
     pushed: usize,
     /// Counts the frames.
     frame: usize,
-    /// The newest differences, of whichever channels.
-    recent: Differences,
+    /// The taps that a sample takes from beyond its own sixteen, unless there are two channels.
+    recent: Recent,
     any_change: AdaptiveBit,
     channel_change: AdaptiveBit,
     planner: Option<Box<Planner>>,
@@ -146,14 +148,15 @@ impl Rules for Samples {
         Self {
             shape,
             channels: Vec::with_capacity(shape.channels),
-            mixer: shape.mixer(),
+            mixer: Mixer::new(shape.direct_slots(), shape.hashed_slots),
             journal: Journal::default(),
+            has_index: false,
             stage: Stage::Between,
 
             next: 0,
             pushed: 0,
             frame: 0,
-            recent: Differences::default(),
+            recent: Recent::default(),
             any_change: AdaptiveBit::EVEN,
             channel_change: AdaptiveBit::EVEN,
             planner: None,
@@ -207,16 +210,6 @@ impl Samples {
         (span.left() / self.shape.format.bytes()).min(STRETCH * self.shape.channels)
     }
 
-    /// The taps that the next sample takes from other channels, or from further back if it is alone.
-    #[inline(always)]
-    fn across(&self) -> Differences {
-        match &self.channels[..] {
-            [only] => only.forecaster.oldest(),
-            pair @ [_, _] => pair[!self.next % 2].forecaster.newest(),
-            _ => self.recent,
-        }
-    }
-
     #[inline(always)]
     fn advance(&mut self) {
         self.next += 1;
@@ -245,13 +238,14 @@ impl Samples {
 
     /// Shows its channel the sample that raw bytes have just completed.
     fn observe<S: Simd>(&mut self, simd: S, span: &mut Span<'_>) {
-        let (shape, across) = (&self.shape, self.across());
+        let (shape, word) = (&self.shape, self.shape.format.recall(span.history, self.pushed));
         if let Some(channel) = self.channels.get_mut(self.next) {
-            let difference = channel.observe(simd, shape, across, span.history);
-            self.recent = shifted(simd, self.recent, difference);
+            let oldest = channel.forecaster.oldest();
+            channel.observe(simd, shape.format, word);
+            self.recent.push(simd, shape.channels, &channel.forecaster, oldest);
         } else if self.next == self.channels.len() {
             let mut channel = Channel::new(self.next);
-            channel.start(shape, shape.format.recall(span.history, shape.format.bytes()));
+            channel.start(shape, word);
             self.channels.push(channel);
         }
         span.budget.spend(CHANGE_WORK);
@@ -270,11 +264,9 @@ impl Samples {
         let (len, mut changes) = (self.stretch_len(span), false);
         if !C::DECODES {
             let (shape, first) = (&self.shape, self.next);
-            let stretch = Stretch { input: span.ahead(), history: span.history, first, len };
-            let planner =
-                self.planner.get_or_insert_with(|| Box::new(Planner::new(shape, &stretch)));
-            let Some(plan) = planner.plan(simd, shape, &self.channels, &stretch, span.budget)
-            else {
+            let stretch = Stretch { shape, input: span.ahead(), history: span.history, first, len };
+            let planner = self.planner.get_or_insert_with(|| Box::new(Planner::new(&stretch)));
+            let Some(plan) = planner.plan(simd, &stretch, &self.channels, span.budget) else {
                 return Ok(());
             };
             changes = plan.iter().zip(&self.channels).any(|(new, old)| *new != old.settings);
@@ -338,22 +330,31 @@ impl Samples {
 
     /// Codes and pushes one sample, and returns the work that it took.
     #[inline(always)]
-    fn code_sample<S: Simd>(
+    fn code_sample<S: Simd, C: Side>(
         &mut self,
         simd: S,
-        side: &mut impl Side,
+        side: &mut C,
         history: &mut History,
         given: u64,
     ) -> Result<usize, Halt> {
-        let across = self.across();
+        let across = match &self.channels[..] {
+            pair @ [_, _] => pair[!self.next % 2].forecaster.newest(),
+            _ => self.recent.0,
+        };
         let channel = &mut self.channels[self.next];
-        let mut work = STEP_WORK;
+        let mut work = SAMPLE_WORK;
         if !channel.settings.held {
             let mut steps = Steps::new(simd, side, &mut self.mixer, &mut self.journal, self.frame);
-            let outcome = channel.code(&mut steps, &self.shape, across, history, given)?;
-            self.recent = shifted(simd, self.recent, outcome.difference);
-            let stray_work = if outcome.strayed { STRAY_WORK } else { 0 };
-            work = SAMPLE_WORK + STEP_WORK * steps.finish() + stray_work;
+            if !(C::DECODES && take(&mut self.has_index)) {
+                let oldest = channel.forecaster.oldest();
+                channel.code_index(&mut steps, &self.shape, across, history, given)?;
+                self.recent.push(simd, self.shape.channels, &channel.forecaster, oldest);
+                work += steps.settle();
+            }
+            channel
+                .code_word(&mut steps, &self.shape, given)
+                .inspect_err(|_| self.has_index = true)?;
+            work += steps.settle();
         }
         self.shape.format.push(history, channel.word);
         self.advance();

@@ -7,7 +7,7 @@
 use fearless_simd::Simd;
 
 use super::steps::{Coded, Steps, Trust};
-use super::word::digest;
+use super::word::{digest, nearest_integer};
 use crate::coder::{Side, Starved};
 use crate::model::mixer::{
     AGES, Cdf, ESCAPE, ESCAPED_SHAPE, MIDDLE_BIN, SYMBOLS, Weights, join, level_of, token_bell,
@@ -63,8 +63,11 @@ impl Scale {
     /// Whether the last errors were small, usual, large or very large for the scale.
     #[inline(always)]
     fn trend(self) -> u32 {
-        let exceeds = |share: f32| u32::from(self.recent > self.expected() * share);
-        exceeds(0.6) + exceeds(1.3) + exceeds(2.4)
+        // The bits of a float are nearly its logarithm, so the bounds are near 0.6, 1.2 and 2.4.
+        const OFFSET: i32 = 7 << 21;
+        let octaves =
+            (self.recent.to_bits() as i32 - self.expected().to_bits() as i32 + OFFSET) >> 23;
+        octaves.clamp(0, TRENDS as i32 - 1) as u32
     }
 
     /// One outlier moves the scale only so far, and the slow average follows a sharp fall.
@@ -72,8 +75,8 @@ impl Scale {
     pub fn learn(&mut self, error: f32) {
         let lesser = |a: f32, b: f32| if a < b { a } else { b };
         let size = lesser(error.abs(), self.expected() * 8.0 + 2.0) + super::fit::TRICKLE;
-        self.slow = lesser(self.slow, self.fast * 4.0 + 0.25) * (47.0 / 48.0) + size * (0.5 / 48.0);
-        self.fast = self.fast * (5.0 / 6.0) + size * (0.5 / 6.0);
+        self.slow = lesser(self.slow, self.fast * 4.0 + 0.25) * (63.0 / 64.0) + size * (0.5 / 64.0);
+        self.fast = self.fast * 0.8 + size * 0.1;
         self.recent = self.recent * 0.5 + size * 0.5;
     }
 }
@@ -87,10 +90,16 @@ pub(super) struct Expectation {
     pub scale: Scale,
     /// The integer before this one, which is the third expert's context.
     pub previous: i64,
+    pub owner: Owner,
+}
+
+/// Whose distributions are used.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Owner {
     /// The first slot of the bank.
     pub bank: u32,
     /// Tells the hashed contexts of one channel and predictor from those of another.
-    pub owner: u32,
+    pub salt: u32,
 }
 
 /// Sixteen adjacent bins of `2^bits` integers, from the bin numbered `first` on.
@@ -143,9 +152,8 @@ impl<const N: usize> Residual<N> {
         known: &Expectation,
         given: i64,
     ) -> Result<i64, Starved> {
-        // Half is added because an integer stands for the unit around it.
-        let shifted = known.offset * 4.0 + 2.0;
-        let quarters = (shifted as i64).wrapping_sub((shifted < 0.0).into());
+        // An integer stands for the unit around it, whose quarters have their middles at -3/8, -1/8, ….
+        let quarters = nearest_integer((known.offset * 4.0 + 1.5).into());
         let center = known.base.wrapping_add(quarters >> 2);
         let quarter_in = |bins: Bins| ((center << 2 | quarters & 3) >> bins.bits) as u32 % QUARTERS;
 
@@ -210,8 +218,8 @@ impl<const N: usize> Residual<N> {
         given: usize,
         bell: impl FnOnce() -> Cdf,
     ) -> Result<Coded, Starved> {
-        let place = digest(bins.first) ^ (known.owner << 9 | bins.bits << 3 | kind as u32);
-        let contexts = [known.bank + slot, place, join(place, digest(known.previous))];
+        let place = digest(bins.first) ^ (known.owner.salt << 9 | bins.bits << 3 | kind as u32);
+        let contexts = [known.owner.bank + slot, place, join(place, digest(known.previous))];
         let contexts = core::array::from_fn(|expert| contexts[expert]);
         steps.symbol(contexts, &mut self.0[kind as usize], given, bell)
     }

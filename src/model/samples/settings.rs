@@ -1,7 +1,7 @@
 //! What the encoder chooses for a channel, and how a change of it is sent.
 
 use super::forecast::Predictor;
-use super::lattice::{Grid, Spacing};
+use super::lattice::{Grid, Spacing, Table};
 use super::steps::raw;
 use super::word::{Format, unzigzag, zigzag};
 use crate::coder::Side;
@@ -33,6 +33,17 @@ impl Settings {
         spacing: Spacing::Dense,
         predictor: Predictor::Fit,
     };
+
+    /// Whether the index is the word's ordinal, and all that is coded.
+    pub fn is_direct(&self) -> bool {
+        (self.grid, self.spacing, self.patched) == (Grid::WHOLE, Spacing::Dense, false)
+    }
+
+    /// The index nearest to `word`, if it has a point.
+    #[inline(always)]
+    pub fn index(&self, format: Format, table: &Table, word: u64) -> Option<i64> {
+        Some(self.spacing.index(table, self.grid.point(format, word)?))
+    }
 
     /// Codes `new` as a change of `self`, in at most 40 bytes. The result is not yet validated.
     pub fn read_change(self, side: &mut impl Side, new: Self) -> Self {

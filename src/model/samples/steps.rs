@@ -4,13 +4,16 @@
 //! decoder starves within a sample it starts that sample again, and the steps that had committed
 //! are answered from a [`Journal`].
 
+use core::mem::take;
+
 use fearless_simd::Simd;
 
 use crate::coder::{Side, Starved};
 use crate::model::mixer::{AGES, Cdf, Mixer, SYMBOLS, Weights};
 
-/// At least the steps of a sample: three for its bin, sixteen for its low bits, three for a new
-/// point and two for a patch.
+/// The work of one step.
+pub(super) const STEP_WORK: usize = 20;
+/// At least the steps of an index, which has the most: three for its bin and sixteen within it.
 const MOST_STEPS: usize = 32;
 
 /// The values of the committed steps of an unfinished sample.
@@ -38,6 +41,8 @@ pub(super) struct Steps<'a, S, C> {
     mixer: &'a mut Mixer,
     journal: &'a mut Journal,
     taken: usize,
+    /// Work beyond that of the steps.
+    extra_work: usize,
     /// Whether the weights learn from this sample.
     weighs: bool,
 }
@@ -54,16 +59,29 @@ impl<'a, S: Simd, C: Side> Steps<'a, S, C> {
         journal: &'a mut Journal,
         frame: usize,
     ) -> Self {
-        Self { simd, side, mixer, journal, taken: 0, weighs: frame.is_multiple_of(Self::WEIGHING) }
+        Self {
+            simd,
+            side,
+            mixer,
+            journal,
+            taken: 0,
+            extra_work: 0,
+            weighs: frame.is_multiple_of(Self::WEIGHING),
+        }
     }
 
-    /// Ends the sample, and returns how many steps it took.
     #[inline(always)]
-    pub fn finish(self) -> usize {
+    pub fn charge(&mut self, work: usize) {
+        self.extra_work += work;
+    }
+
+    /// Forgets the steps so far, which will not be asked for again, and returns their work.
+    #[inline(always)]
+    pub fn settle(&mut self) -> usize {
         if C::DECODES {
             self.journal.len = 0;
         }
-        self.taken
+        STEP_WORK * take(&mut self.taken) + take(&mut self.extra_work)
     }
 
     #[inline(always)]

@@ -142,6 +142,24 @@ fn padded(bytes: &[u8]) -> [u8; 8] {
     core::array::from_fn(|at| bytes.get(at).copied().unwrap_or(0))
 }
 
+/// The nearest integer, ties to even. From 2^51 on it cuts towards zero and saturates instead.
+#[inline(always)]
+pub(super) fn nearest_integer(real: f64) -> i64 {
+    /// A sum with this has no bits for a fraction, and counts in its mantissa.
+    const ROUNDER: f64 = (3u64 << 51) as f64;
+    if real.abs() < ROUNDER / 3.0 {
+        (real + ROUNDER).to_bits() as i64 - ROUNDER.to_bits() as i64
+    } else {
+        beyond_rounding(real)
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn beyond_rounding(real: f64) -> i64 {
+    real as i64
+}
+
 /// Interleaves the signs, so that small numbers stay small: 0, -1, 1, -2, …
 pub(super) fn zigzag(signed: i64) -> u64 {
     (signed << 1 ^ signed >> 63) as u64

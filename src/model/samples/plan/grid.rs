@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 use core::iter;
 
-use crate::model::samples::lattice::{Grid, round};
-use crate::model::samples::word::Format;
+use crate::model::samples::lattice::Grid;
+use crate::model::samples::word::{Format, nearest_integer};
 
 /// The samples on which a grid is tried.
 const PROBE: usize = 64;
@@ -88,8 +88,8 @@ fn inverse_gain(format: Format, words: &[u64]) -> Option<f64> {
     sizes.dedup();
     let mut gaps: Vec<f64> = sizes.windows(2).map(|pair| pair[1] - pair[0]).collect();
     gaps.sort_unstable_by(f64::total_cmp);
-    let refine = |gain: f64, &size: &f64| match round(size / gain) {
-        multiple if multiple >= 1.0 => size / multiple,
+    let refine = |gain: f64, &size: &f64| match nearest_integer(size / gain) {
+        multiple @ 1.. => size / multiple as f64,
         _ => gain,
     };
     Some(1.0 / gaps.iter().chain(&sizes).fold(*gaps.first()?, refine)).filter(|d| d.is_normal())

@@ -5,15 +5,19 @@
 //! back into the history, and chooses the lattice. Now and then it also holds a *race* of the
 //! predictors.
 
+mod form;
 mod grid;
 mod race;
+mod runners;
 mod spacing;
 
 use alloc::{vec, vec::Vec};
+use core::mem::take;
 
 use fearless_simd::Simd;
 
-use self::race::{Form, Track};
+use self::form::Form;
+use self::race::Track;
 use super::channel::Channel;
 use super::lattice::{Grid, Spacing};
 use super::settings::Settings;
@@ -21,17 +25,21 @@ use super::word::Format;
 use super::{STRETCH, Shape};
 use crate::model::{Budget, History};
 
+/// The most frames that a review looks at.
+const WINDOW: usize = STRETCH;
 /// Reviews come each time a channel's frames have doubled, and at least this often.
 const MOST_UNREVIEWED: usize = 1024;
 /// A channel is held once this many samples in a row are alike.
 const LEAST_HELD: usize = 256;
 
-/// The work of checking one word against the settings, and of reviewing one.
-const CHECK_WORK: usize = 15;
+/// The work of checking one word against the settings, of reviewing one, and of sorting one.
+const CHECK_WORK: usize = 10;
 const REVIEW_WORK: usize = 25;
+const SORT_WORK: usize = 25;
 
 /// The samples that are to be planned.
 pub(super) struct Stretch<'a> {
+    pub shape: &'a Shape,
     /// Starts with the stretch.
     pub input: &'a [u8],
     /// Ends where the stretch starts.
@@ -40,6 +48,51 @@ pub(super) struct Stretch<'a> {
     pub first: usize,
     /// The number of samples.
     pub len: usize,
+}
+
+impl Stretch<'_> {
+    /// The word so many samples after the first. Those before it come from the history.
+    #[inline(always)]
+    fn word(&self, at: isize) -> u64 {
+        let format = self.shape.format;
+        let distance = at.unsigned_abs() * format.bytes();
+        if at < 0 {
+            format.recall(self.history, distance)
+        } else {
+            format.read(self.input, distance)
+        }
+    }
+
+    /// Where the samples of `channel` lie.
+    fn column(&self, channel: usize) -> Column {
+        let stride = self.shape.channels;
+        let start = (channel + stride - self.first) % stride;
+        Column {
+            start: start as isize,
+            stride,
+            len: self.len.saturating_sub(start).div_ceil(stride),
+        }
+    }
+
+    fn words(&self, column: Column) -> impl Iterator<Item = u64> {
+        (0..column.len).map(move |frame| self.word(column.start + (frame * column.stride) as isize))
+    }
+}
+
+/// Samples of one channel in successive frames, counted as by [`Stretch::word`].
+#[derive(Clone, Copy, Debug)]
+struct Column {
+    start: isize,
+    stride: usize,
+    len: usize,
+}
+
+impl Column {
+    /// The `len` frames that end where this column does.
+    fn last(self, len: usize) -> Self {
+        let start = self.start + (self.len as isize - len as isize) * self.stride as isize;
+        Self { start, len, ..self }
+    }
 }
 
 /// What the planner remembers of a channel.
@@ -53,7 +106,7 @@ struct Record {
 pub(super) struct Planner {
     plan: Vec<Settings>,
     records: Vec<Record>,
-    /// The channels of this stretch that have been planned.
+    /// The channels of this stretch that have been planned. The next is the one *in hand*.
     done: usize,
     /// Where in the history a frame starts, after which all bytes are thought to be samples.
     origin: u64,
@@ -64,21 +117,22 @@ pub(super) struct Planner {
 }
 
 impl Planner {
-    pub fn new(shape: &Shape, stretch: &Stretch<'_>) -> Self {
-        let into_frame = stretch.first * shape.format.bytes();
+    pub fn new(stretch: &Stretch<'_>) -> Self {
+        let shape = stretch.shape;
+        let to_frame = stretch.column(0).start as usize * shape.format.bytes();
         Self {
             plan: vec![Settings::START; shape.channels],
             records: vec![Record::default(); shape.channels],
             done: 0,
-            origin: stretch.history.end() + ((shape.period - into_frame) % shape.period) as u64,
+            origin: stretch.history.end() + to_frame as u64,
             words: Vec::new(),
             points: Vec::new(),
             track: Track::new(shape),
         }
     }
 
-    /// Notes that `position` lies `phase` bytes into a frame. If the frames
-    /// have slipped, the history is of no more use.
+    /// Notes that `position` lies `phase` bytes into a frame. If the frames have slipped, the
+    /// history is of no more use.
     pub fn enter(&mut self, shape: &Shape, position: u64, phase: usize) {
         let next_frame = position + ((shape.period - phase) % shape.period) as u64;
         if !next_frame.abs_diff(self.origin).is_multiple_of(shape.period as u64) {
@@ -95,19 +149,18 @@ impl Planner {
     pub fn plan<S: Simd>(
         &mut self,
         simd: S,
-        shape: &Shape,
-        channels: &[Channel],
         stretch: &Stretch<'_>,
+        channels: &[Channel],
         budget: &mut Budget,
     ) -> Option<&[Settings]> {
         while let Some(channel) = channels.get(self.done) {
             if self.track.is_racing() {
-                let form = &mut self.records[self.done].form;
-                if let Some(winner) = self.track.run(simd, shape, channel, form, budget) {
-                    self.plan[self.done].predictor = winner;
+                self.track.run(simd, stretch, channels, &self.plan, budget);
+                if let Some(results) = self.track.results() {
+                    self.plan[self.done].predictor = self.records[self.done].form.judge(results);
                 }
             } else {
-                self.plan[self.done] = self.consider(shape, channel, stretch, budget);
+                self.plan[self.done] = self.consider(stretch, channel, budget);
             }
             self.done += usize::from(!self.track.is_racing());
             if budget.is_spent() {
@@ -121,71 +174,84 @@ impl Planner {
     /// The settings for the channel in hand. If this starts a race, the predictor is still open.
     fn consider(
         &mut self,
-        shape: &Shape,
-        channel: &Channel,
         stretch: &Stretch<'_>,
+        channel: &Channel,
         budget: &mut Budget,
     ) -> Settings {
-        let (format, old) = (shape.format, channel.settings);
-        let place = (self.done + shape.channels - stretch.first) % shape.channels;
-        let starts = (place..stretch.len).step_by(shape.channels).map(|at| at * format.bytes());
-        self.words.clear();
-        self.words.extend(starts.map(|at| format.read(stretch.input, at)));
-        budget.spend(CHECK_WORK * (self.words.len() + 1));
-
-        let record = &mut self.records[self.done];
-        record.frames = record.frames.saturating_add(self.words.len());
-        record.unreviewed = record.unreviewed.saturating_add(self.words.len());
-        let is_constant = self.words.iter().all(|&word| word == channel.word);
-        let is_due = record.unreviewed >= (record.frames / 2).clamp(1, MOST_UNREVIEWED);
-        if self.words.is_empty() || old.held && is_constant {
+        let (old, fresh) = (channel.settings, stretch.column(self.done));
+        budget.spend(CHECK_WORK * (fresh.len + 1));
+        let is_constant = stretch.words(fresh).all(|word| word == channel.word);
+        if fresh.len == 0 || old.held && is_constant {
             return old;
         }
-        if !is_due && self.words.iter().all(|&word| admits(old, format, word)) {
+        let record = &mut self.records[self.done];
+        record.frames = record.frames.saturating_add(fresh.len);
+        record.unreviewed += fresh.len;
+        let is_due = record.unreviewed >= (record.frames / 2).clamp(1, MOST_UNREVIEWED);
+        // Plain integers under a fit leave a review nothing to find that cannot wait for a race.
+        let is_plain = old.is_direct() && stretch.shape.format.fraction() == 0;
+        if is_plain && !is_constant && !record.form.is_fragile() {
+            record.form.wait(take(&mut record.unreviewed));
+            if !record.form.is_due() {
+                return Settings { held: false, ..old };
+            }
+        } else if !is_due
+            && stretch.words(fresh).all(|word| admits(old, stretch.shape.format, word))
+        {
             return Settings { held: false, ..old };
         }
 
-        self.look_back(shape, stretch, place);
-        budget.spend(REVIEW_WORK * self.words.len());
+        let window = fresh.last((fresh.len + self.past_frames(stretch, fresh)).min(WINDOW));
+        self.words.clear();
+        self.words.extend(stretch.words(window));
+        budget.spend(REVIEW_WORK * window.len);
         let alike = self.words.iter().rev().take_while(|&&word| word == channel.word);
         if is_constant && alike.count() >= LEAST_HELD {
+            self.records[self.done].unreviewed = 0;
             return Settings { held: true, ..old };
         }
-        self.review(shape, channel, budget)
+        self.review(stretch.shape, channel, budget)
     }
 
-    /// Puts the channel's earlier samples before its words, as many as the window has room for.
-    fn look_back(&mut self, shape: &Shape, stretch: &Stretch<'_>, place: usize) {
-        let (history, ahead) = (stretch.history, place * shape.format.bytes());
+    /// How many samples before those of `fresh` the history has.
+    fn past_frames(&self, stretch: &Stretch<'_>, fresh: Column) -> usize {
+        let Stretch { history, shape, .. } = stretch;
         let known = history.end().saturating_sub(self.origin).min(history.reach() as u64) as usize;
-        let frames = ((known + ahead) / shape.period).min(STRETCH - self.words.len());
-        let distances = (1..frames + 1).rev().map(|back| back * shape.period - ahead);
-        self.words.extend(distances.map(|distance| shape.format.recall(history, distance)));
-        self.words.rotate_right(frames);
+        (known + fresh.start as usize * shape.format.bytes()) / shape.period
     }
 
     fn review(&mut self, shape: &Shape, channel: &Channel, budget: &mut Budget) -> Settings {
         let (format, old, words) = (shape.format, channel.settings, &self.words[..]);
-        let record = &mut self.records[self.done];
-        let races = record.form.is_due(core::mem::take(&mut record.unreviewed));
+        let Record { unreviewed, form, .. } = &mut self.records[self.done];
+        form.wait(take(unreviewed));
         let is_patched =
             |grid: Grid| grid != Grid::WHOLE && !words.iter().all(|&word| grid.holds(format, word));
 
-        let keeps_table = old.spacing == Spacing::Ranked && !races;
-        let (grid, spacing) = if keeps_table && (old.patched || !is_patched(old.grid)) {
-            spacing::fill_points(&mut self.points, format, old.grid, words);
-            (old.grid, old.spacing)
-        } else {
-            let grid = grid::choose(format, words, old.grid);
-            let tries_table = races || keeps_table;
-            spacing::choose(shape, channel, grid, words, tries_table, &mut self.points, budget)
-        };
+        // Judging a table takes a sort, so that is done only as often as a race.
+        let has_table = old.spacing == Spacing::Ranked;
+        let (grid, spacing) =
+            if has_table && !form.is_due() && (old.patched || !is_patched(old.grid)) {
+                spacing::fill_points(&mut self.points, format, old.grid, words);
+                (old.grid, old.spacing)
+            } else {
+                let grid = grid::choose(format, words, old.grid);
+                let ranked = (has_table || form.is_due()).then(|| {
+                    spacing::ranked(shape, channel, grid, words, &mut self.points, budget)
+                });
+                ranked.flatten().unwrap_or_else(|| {
+                    spacing::fill_points(&mut self.points, format, grid, words);
+                    (grid, spacing::stepped(&self.points, old.spacing))
+                })
+            };
 
         let mut new = Settings { held: false, patched: is_patched(grid), grid, spacing, ..old };
-        if races || (grid, spacing) != (old.grid, old.spacing) && record.form.is_sensitive() {
-            self.track.start(channel, new, &self.points, &record.form, budget);
+        let is_renumbered = (grid, spacing) != (old.grid, old.spacing);
+        if form.is_due() || form.is_fragile() && (is_renumbered || form.is_upset(&self.points)) {
+            let frames = form.line_up(&self.points);
+            self.track.start(channel, new, &self.points, frames, budget);
         } else {
-            new.predictor = race::recentered(old.predictor, spacing, &channel.table, &self.points);
+            new.predictor =
+                runners::recentered(old.predictor, spacing, &channel.table, &self.points);
         }
         new
     }

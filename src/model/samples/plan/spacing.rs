@@ -2,14 +2,13 @@
 
 use alloc::vec::Vec;
 
+use super::SORT_WORK;
 use crate::model::Budget;
 use crate::model::samples::Shape;
 use crate::model::samples::channel::Channel;
 use crate::model::samples::lattice::{Grid, Spacing, Table};
 use crate::model::samples::word::{Format, digest};
 
-/// The work of sorting, for each point.
-pub(super) const SORT_WORK: usize = 25;
 /// The slots in which repeats are looked for.
 const RECENT: usize = 2048;
 
@@ -23,37 +22,34 @@ pub(super) fn fill_points(points: &mut Vec<i64>, format: Format, grid: Grid, wor
     }));
 }
 
-/// The spacing for `words`, and the grid that goes with it. Leaves their points in `points`.
-pub(super) fn choose(
+/// A table and the grid for it, if one pays. It then leaves the points of `words` in `points`.
+pub(super) fn ranked(
     shape: &Shape,
     channel: &Channel,
     grid: Grid,
     words: &[u64],
-    tries_table: bool,
     points: &mut Vec<i64>,
     budget: &mut Budget,
-) -> (Grid, Spacing) {
-    let old = channel.settings;
-    if tries_table && shape.table_capacity > 0 {
-        // A table lasts only as long as its grid, so that should be one that need not change.
-        let grid = if let Grid::Quotient { .. } = grid { grid } else { Grid::WHOLE };
-        let has_table = (old.grid, old.spacing) == (grid, Spacing::Ranked);
-        if has_table || often_repeats(words) {
-            fill_points(points, shape.format, grid, words);
-            budget.spend(SORT_WORK * points.len());
-            let known = if has_table { channel.table.points() } else { &[] };
-            if table_pays(points, known, shape.table_capacity) {
-                return (grid, Spacing::Ranked);
-            }
-        }
+) -> Option<(Grid, Spacing)> {
+    // A table lasts only as long as its grid, so that should be one that need not change.
+    let grid = if let Grid::Quotient { .. } = grid { grid } else { Grid::WHOLE };
+    let is_in_use = (channel.settings.grid, channel.settings.spacing) == (grid, Spacing::Ranked);
+    if shape.table_capacity == 0 || !(is_in_use || often_repeats(words)) {
+        return None;
     }
     fill_points(points, shape.format, grid, words);
-    let spacing = match i64::try_from(common_step(points)) {
-        Ok(0) if old.spacing != Spacing::Ranked && old.spacing.holds(points[0]) => old.spacing,
+    budget.spend(SORT_WORK * points.len());
+    let known = if is_in_use { channel.table.points() } else { &[] };
+    table_pays(points, known, shape.table_capacity).then_some((grid, Spacing::Ranked))
+}
+
+/// The widest even spacing of `points`. If they are all alike, that is the `old` one if it can be.
+pub(super) fn stepped(points: &[i64], old: Spacing) -> Spacing {
+    match i64::try_from(common_step(points)) {
+        Ok(0) if old != Spacing::Ranked && old.holds(points[0]) => old,
         Ok(step @ 2..) => Spacing::Stepped { step, rest: points[0].rem_euclid(step) },
         _ => Spacing::Dense,
-    };
-    (grid, spacing)
+    }
 }
 
 /// The greatest common divisor of the distances between `points`; zero if they are all alike.
