@@ -1,9 +1,8 @@
 //! Matches: earlier places in the history that ended as the content does now.
 
-use core::hint::select_unpredictable;
-
 use fearless_simd::Simd;
 
+use super::streak::Streak;
 use super::table::{GOLDEN, Table, hash};
 use crate::model::History;
 use crate::simd::prefetch;
@@ -35,92 +34,93 @@ pub(super) struct Search {
     pub enough: u8,
 }
 
+/// A line of the index, and what chooses the entry in it together with the newest byte.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Aim {
+    place: usize,
+    seed: u32,
+}
+
 /// A place in the history, whose next byte is the guess. It is kept after a wrong guess, since
 /// records often differ in a few bytes and then agree again.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Match {
     distance: u32,
     pub guess: u8,
-    /// How many bytes before the place agree with the newest, up to 255.
-    pub length: u8,
-    /// A bit for each of the last guesses, set if it was wrong; the newest is lowest.
-    pub misses: u8,
+    pub streak: Streak,
     /// The context, short of its newest byte.
     key: u64,
-    /// The hash of `key`.
-    line: u64,
 }
 
 impl Match {
-    pub const NONE: Self = Self { distance: 1, guess: 0, length: 0, misses: 0, key: 0, line: 0 };
+    pub const NONE: Self = Self { distance: 1, guess: 0, streak: Streak::of_length(0), key: 0 };
 
-    /// The length on a scale below 8.
     #[inline(always)]
-    pub fn grade(&self) -> usize {
-        static GRADES: [u8; 256] = {
-            let (mut grades, mut length) = ([0; 256], 1);
-            while length < 256 {
-                let steps = matches!(length, 1 | 3 | 6 | 8 | 12 | 20 | 40);
-                grades[length] = grades[length - 1] + steps as u8;
-                length += 1;
-            }
-            grades
-        };
-        usize::from(GRADES[usize::from(self.length)] % 8)
+    pub fn length(&self) -> u8 {
+        self.streak.traits().length
     }
 
-    /// Moves past the newest byte of the history, whose last eight are `recent`, and notes the
-    /// position in the index.
+    /// Moves past `byte`, which the history has just taken.
     #[inline(always)]
-    pub fn follow<S: Simd>(
+    pub fn follow(&mut self, search: Search, byte: u8, history: &History) {
+        self.streak = self.streak.after(byte == self.guess);
+        self.key = self.key.wrapping_add(byte.into()) << search.shift;
+        self.guess = history.back(self.distance as usize);
+    }
+
+    /// Finds the line of the index that the next byte's end belongs to, and starts to fetch it.
+    #[inline(always)]
+    pub fn aim<S: Simd>(&self, simd: S, index: &Table<Line>) -> Aim {
+        let hash = hash(self.key);
+        let place = index.place(hash);
+        prefetch(simd, index.address(place));
+        Aim { place, seed: (hash >> 32) as u32 }
+    }
+
+    /// Notes the end of the history in the index, and moves to the place that was noted before if
+    /// that agrees further with the `recent` bytes.
+    #[inline(always)]
+    pub fn seek(
         &mut self,
-        simd: S,
         search: Search,
+        aim: Aim,
         index: &mut Table<Line>,
         recent: u64,
         history: &History,
     ) {
-        let (byte, end) = (recent as u8, history.end() as u32);
-        let right = byte == self.guess;
-        self.length = select_unpredictable(right, self.length.saturating_add(1), 0);
-        self.misses = self.misses << 1 | u8::from(!right);
-
-        let spread =
-            ((self.line >> 32) as u32 ^ u32::from(byte)).wrapping_mul((GOLDEN >> 32) as u32);
-        let (place, check) = (index.place(self.line), spread << 4 & !POSITION);
-        let entry = &mut index[place].0[(spread >> 28) as usize];
+        let spread = (aim.seed ^ u32::from(recent as u8)).wrapping_mul((GOLDEN >> 32) as u32);
+        let (end, check) = (history.end() as u32, spread << 4 & !POSITION);
+        let entry = &mut index[aim.place].0[(spread >> 28) as usize];
         let candidate = core::mem::replace(entry, check | end & POSITION) ^ check;
-        if self.length < search.enough && candidate <= POSITION {
+        if (self.length() < search.enough) & (candidate <= POSITION) {
             let distance = end.wrapping_sub(candidate) & POSITION;
-            if (1..history.reach() as u32).contains(&distance) {
-                let length = agreement(distance, recent, history);
-                if length > self.length && length >= search.least {
-                    (self.distance, self.length, self.misses) = (distance, length, 0);
-                }
+            let length = agreement(distance, recent, history);
+            if length > self.length() && length >= search.least {
+                let guess = history.back(distance as usize);
+                *self = Self { distance, guess, streak: Streak::of_length(length), key: self.key };
             }
         }
-        self.guess = history.back(self.distance as usize);
-        self.key = self.key.wrapping_add(byte.into()) << search.shift;
-        self.line = hash(self.key);
-        prefetch(simd, &index[index.place(self.line)]);
     }
 
     /// Moves to the place of `other`.
     #[inline(always)]
     pub fn adopt(&mut self, other: Self) {
-        *self = Self { key: self.key, line: self.line, ..other };
+        *self = Self { key: self.key, ..other };
     }
 
     /// Keeps the distance across bytes that other models coded.
     pub fn rejoin(&mut self, recent: u64, history: &History) {
-        self.length = agreement(self.distance, recent, history);
+        self.streak = Streak::of_length(agreement(self.distance, recent, history));
         self.guess = history.back(self.distance as usize);
     }
 }
 
-/// How many of the newest bytes equal those `distance` before them.
-#[inline(always)]
+/// How many of the newest bytes equal those `distance` before them; none if that is out of reach.
+#[inline(never)]
 fn agreement(distance: u32, recent: u64, history: &History) -> u8 {
+    if !(1..history.reach() as u32).contains(&distance) {
+        return 0;
+    }
     let word =
         |back: u32| u64::from_be_bytes(history.array(history.end().wrapping_sub(back.into())));
     let (mut length, mut difference) = (0, recent ^ word(distance + 8));

@@ -14,6 +14,7 @@ mod records;
 mod sizes;
 mod slots;
 mod step;
+mod streak;
 mod table;
 mod weights;
 
@@ -25,7 +26,7 @@ use self::nibble::Lanes;
 pub(crate) use self::primed::{MAX_PRIMER, Primed};
 use self::recipe::{Best, MOST_MATCHES, Normal, Recipe};
 use self::sizes::{FIRST, STRIDE, Sizes, TICK};
-use self::slots::{Bucket, Slots};
+use self::slots::{Bucket, Direct};
 use self::step::{Stage, Stop};
 use self::table::{Room, Table};
 use self::weights::Weights;
@@ -45,7 +46,8 @@ const SETTLING: u64 = 4000;
 
 #[derive(Debug)]
 struct Text<R> {
-    slots: Slots,
+    direct: Direct,
+    hashed: Table<Bucket>,
     index: Table<Line>,
     trust: Table<Trust>,
     weights: Weights<R>,
@@ -72,19 +74,20 @@ impl<R: Recipe> Text<R> {
     fn fresh(memory: Memory) -> Self {
         let rooms = Self::rooms(memory);
         Self {
-            slots: Slots {
-                last: Table::new(Lanes::ZERO, FIRST.last, rooms.last),
+            direct: Direct {
+                high: Table::new(Lanes::ZERO, FIRST.high, rooms.high),
+                low: Table::new(Lanes::ZERO, FIRST.low, rooms.low),
                 guess: Table::new(Lanes::ZERO, FIRST.guess, rooms.guess),
-                hashed: Table::new(Bucket::EMPTY, FIRST.hashed, rooms.hashed),
             },
+            hashed: Table::new(Bucket::EMPTY, FIRST.hashed, rooms.hashed),
             index: Table::new(Line::EMPTY, FIRST.index, rooms.index),
             trust: Table::new(Trust::FIRST, FIRST.trust, rooms.trust),
             weights: Weights::new(),
-            flags: Flags::NEW,
+            flags: Flags::new(),
             recipe: R::NEW,
             matches: [Match::NONE; MOST_MATCHES],
             recent: 0,
-            stage: Stage::Start,
+            stage: Stage::START,
             seen: 0,
             mixed: 0,
             rate: Self::rate(0),
@@ -95,11 +98,12 @@ impl<R: Recipe> Text<R> {
     fn copy(&self, memory: Memory) -> Self {
         let rooms = Self::rooms(memory);
         Self {
-            slots: Slots {
-                last: self.slots.last.copy(rooms.last),
-                guess: self.slots.guess.copy(rooms.guess),
-                hashed: self.slots.hashed.copy(rooms.hashed),
+            direct: Direct {
+                high: self.direct.high.copy(rooms.high),
+                low: self.direct.low.copy(rooms.low),
+                guess: self.direct.guess.copy(rooms.guess),
             },
+            hashed: self.hashed.copy(rooms.hashed),
             index: self.index.copy(rooms.index),
             trust: self.trust.copy(rooms.trust),
             weights: self.weights.clone(),
@@ -119,11 +123,11 @@ impl<R: Recipe> Text<R> {
     fn tick(&mut self) -> usize {
         self.rate = Self::rate(self.mixed);
         let goals = sizes::goals::<R>(self.seen, self.mixed);
-        self.slots.last.grow(goals.last, STRIDE)
-            + self.slots.guess.grow(goals.guess, STRIDE)
-            + self.slots.hashed.grow(goals.hashed, STRIDE)
+        self.direct.low.double(goals.low)
+            + self.direct.guess.double(goals.guess)
+            + self.hashed.grow(goals.hashed, STRIDE)
             + self.index.grow(goals.index, STRIDE)
-            + self.trust.grow(goals.trust, STRIDE)
+            + self.trust.double(goals.trust)
     }
 }
 
@@ -135,7 +139,10 @@ impl<R: Recipe> Rules for Text<R> {
     }
 
     fn new(setup: &Setup<'_>) -> Self {
-        Self::fresh(setup.memory)
+        match setup.priors {
+            Some(priors) => R::primed(&priors.text).copy(setup.memory),
+            None => Self::fresh(setup.memory),
+        }
     }
 
     fn begin(&mut self, entry: Entry, history: &History) {

@@ -6,10 +6,10 @@
 
 use core::hint::select_unpredictable;
 
-use fearless_simd::{i16x16, prelude::*, u8x32, u16x16};
+use fearless_simd::{i16x16, prelude::*, u8x32};
 
 use crate::coder::{Chance, Side};
-use crate::simd::{mul_high, mul_round};
+use crate::simd::mul_round;
 
 /// Which nibble of a byte is being coded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,7 +54,18 @@ impl Lanes {
 
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> i16x16<S> {
-        self.0.simd_into(simd)
+        i16x16::load_array_ref(simd, &self.0)
+    }
+
+    #[inline(always)]
+    pub fn store<S: Simd>(&mut self, lanes: i16x16<S>) {
+        lanes.store_array(&mut self.0);
+    }
+
+    /// Adds `step`, saturating.
+    #[inline(always)]
+    pub fn add<S: Simd>(&mut self, simd: S, step: i16x16<S>) {
+        self.store(self.load(simd).saturating_add(step));
     }
 }
 
@@ -75,33 +86,34 @@ pub(super) fn path(nibble: u8) -> &'static Lanes {
     &PATHS[usize::from(nibble % 16)]
 }
 
-/// The eighth root of one half, times 2^16.
-const EVEN_ROOT: u16 = 60_097;
-/// The size of a mixed logit at which the less likely bit is left with 2^-16.
-const SUREST: u16 = 11_000;
+/// The eighth root of one half, times 2^15.
+const EVEN_ROOT: i16 = 30_048;
+/// The size of a mixed logit at which the less likely bit is left with 2^-15.
+const SUREST: i16 = 10_500;
 
-/// The chance of a one in each lane, out of 2^16, for logits of about 1200 to the nat.
+/// The chance of a one in each lane, in `1..1 << 15`, for logits of about 1200 to the nat.
 ///
 /// The eighth root of the logistic tail is nearly a straight line, so three squarings stand in for
 /// a table, which vectors could not look up.
 #[inline(always)]
-pub(super) fn squash<S: Simd>(simd: S, logits: i16x16<S>) -> u16x16<S> {
-    let zeros: u16x16<S> = (logits >> 15).bitcast();
-    let size = (logits.bitcast::<u16x16<S>>() ^ zeros).min(u16x16::splat(simd, SUREST));
-    let root = u16x16::splat(simd, EVEN_ROOT) - (size << 2);
-    let square = mul_high(simd, root, root);
-    let fourth = mul_high(simd, square, square);
-    mul_high(simd, fourth, fourth).max(u16x16::splat(simd, 1)) ^ !zeros
+pub(super) fn squash<S: Simd>(simd: S, logits: i16x16<S>) -> i16x16<S> {
+    let zeros = logits >> 15;
+    let size = (logits ^ zeros).min(i16x16::splat(simd, SUREST));
+    let root = i16x16::splat(simd, EVEN_ROOT) - size - size;
+    let square = mul_round(simd, root, root);
+    let fourth = mul_round(simd, square, square);
+    mul_round(simd, fourth, fourth) ^ !zeros & i16::MAX
 }
 
 /// Codes a nibble from its top bit down.
 #[inline(always)]
-pub(super) fn code(side: &mut impl Side, chances: &[u16; 16], nibble: u8) -> u8 {
-    let (mut node, mut chance) = (1, chances[1]);
+pub(super) fn code(side: &mut impl Side, chances: &[i16; 16], nibble: u8) -> u8 {
+    let at = |node: usize| u32::from(chances[node % 16] as u16) << 9;
+    let (mut node, mut chance) = (1, at(1));
     for place in (0..4).rev() {
         // Both children are fetched while the coder works, which takes the load off its path.
-        let children = (chances[2 * node % 16], chances[(2 * node + 1) % 16]);
-        let bit = side.bit(Chance::within(u32::from(chance) << 8), nibble >> place & 1 == 1);
+        let children = (at(2 * node), at(2 * node + 1));
+        let bit = side.bit(Chance::within(chance), nibble >> place & 1 == 1);
         node = 2 * node + usize::from(bit);
         chance = select_unpredictable(bit, children.1, children.0);
     }
@@ -109,56 +121,52 @@ pub(super) fn code(side: &mut impl Side, chances: &[u16; 16], nibble: u8) -> u8 
 }
 
 /// The low bits of a slot's lane, which count its visits. The rest is a logit.
-pub(super) const COUNT: u16 = 15;
+pub(super) const COUNT: i16 = 15;
 /// The logit that a slot approaches when its bit never varies: about nine nats.
-const CERTAIN: u16 = 24_000;
-/// A slot's rate of learning for each count, in 256ths: `80 / (1 + 0.6 n)`, down to 12. Under one
-/// half, no step can pass [`CERTAIN`].
+const CERTAIN: i16 = 24_000;
+/// A slot's rate of learning for each count, in 128ths: `80 / (1 + 0.6 n)`, down to 12. Under one,
+/// no step can pass [`CERTAIN`].
 const RATES: [u8; 16] = [80, 50, 36, 28, 23, 20, 17, 15, 13, 12, 12, 12, 12, 12, 12, 12];
 
 /// What a nibble turned out to be, in the forms that learning needs.
 #[derive(Clone, Copy)]
 pub(super) struct Outcome<S: Simd> {
     path: i16x16<S>,
-    /// Turns a logit into an unsigned number that is larger the more it favoured the outcome.
-    flip: u16x16<S>,
-    /// Where that number stops growing; zero off the path.
-    goal: u16x16<S>,
-    /// One on the path.
-    visited: u16x16<S>,
+    /// All ones where the path has a zero. It turns a logit into how much it favoured the outcome.
+    zeros: i16x16<S>,
+    /// The bits of a logit, on the path.
+    logit: i16x16<S>,
+    /// The bits of a count, on the path.
+    count: i16x16<S>,
 }
 
 impl<S: Simd> Outcome<S> {
     #[inline(always)]
     pub fn new(simd: S, nibble: u8) -> Self {
         let path = path(nibble).load(simd);
-        let visited: u16x16<S> = path.abs().bitcast();
-        let flip = (path >> 15).bitcast::<u16x16<S>>() ^ 0x8000;
-        Self { path, flip, goal: visited * (0x8000 + CERTAIN), visited }
+        let visited = path << 15 >> 15;
+        Self { path, zeros: path >> 15, logit: visited & !COUNT, count: visited & COUNT }
     }
 
     /// The outcome less its chance, times `rate`; zero off the path.
     #[inline(always)]
-    pub fn error(self, simd: S, chances: u16x16<S>, rate: i16) -> i16x16<S> {
-        let missed = (chances ^ self.flip ^ 0x7fff) >> 1;
-        mul_round(simd, missed.bitcast(), self.path * rate)
+    pub fn error(self, simd: S, chances: i16x16<S>, rate: i16) -> i16x16<S> {
+        mul_round(simd, chances ^ !self.zeros & i16::MAX, self.path * rate)
     }
 
     /// Moves a slot's logits toward the outcome, and counts the visit. The fourth power of the
     /// distance to certainty stands in for the chance that the slot gave the other bit.
     #[inline(always)]
     pub fn teach(self, simd: S, slot: i16x16<S>) -> i16x16<S> {
-        let slot: u16x16<S> = slot.bitcast();
-        let (favor, count) = (slot ^ self.flip, slot & COUNT);
-        let distance = self.goal.saturating_sub(favor);
-        let root = distance.saturating_add(distance);
-        let square = mul_high(simd, root, root);
+        let (favor, count) = (slot ^ self.zeros, slot & COUNT);
+        let distance = i16x16::splat(simd, CERTAIN).saturating_sub(favor);
+        let square = mul_round(simd, distance, distance);
         let rates = u8x32::block_splat(RATES.simd_into(simd));
-        let rate: u16x16<S> =
+        let rate: i16x16<S> =
             rates.swizzle_dyn_within_blocks(count.bitcast::<u8x32<S>>()).bitcast();
-        let step = mul_high(simd, mul_high(simd, square, square), rate << 8);
-        let logit = ((favor + step) ^ self.flip) & !COUNT;
-        (logit | (count + self.visited).min(u16x16::splat(simd, COUNT))).bitcast()
+        let step = mul_round(simd, mul_round(simd, square, square), rate << 8) & self.logit;
+        // The difference is negative, so -1 after the shift, where the count can still rise.
+        ((favor + step) ^ self.zeros) - ((count - self.count) >> 15)
     }
 }
 
@@ -170,7 +178,7 @@ mod tests {
     fn every_logit_gives_a_possible_chance<S: Simd>(simd: S) {
         let chance = |logit| squash(simd, i16x16::splat(simd, logit))[1];
         assert!(chance(i16::MIN) > 0);
-        assert!(chance(0).abs_diff(1 << 15) < 8);
+        assert!(chance(0).abs_diff(1 << 14) < 8);
         for logit in (i16::MIN..i16::MAX).filter(|&logit| logit != -1) {
             assert!(chance(logit) <= chance(logit + 1), "{logit}");
         }
@@ -182,7 +190,7 @@ mod tests {
     }
 
     fn no_step_passes_certainty<S: Simd>(simd: S) {
-        let bound = (CERTAIN + COUNT) as i16;
+        let bound = CERTAIN + COUNT;
         for lane in -bound..=bound {
             for nibble in [0, 15] {
                 let taught = Outcome::new(simd, nibble).teach(simd, i16x16::splat(simd, lane));

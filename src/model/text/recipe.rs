@@ -3,7 +3,7 @@
 use core::fmt::Debug;
 use core::hint::select_unpredictable;
 
-use super::gate::{Gate, Trust};
+use super::gate::Gate;
 use super::matcher::Search;
 use super::records::{Fields, Stride};
 use super::slots::DIRECT;
@@ -20,7 +20,7 @@ pub(super) const MOST_SETS: usize = Best::SETS;
 /// An effort, and the state of its contexts beyond the last eight bytes.
 pub(super) trait Recipe: Clone + Debug + Send + Sync + 'static {
     const NEW: Self;
-    /// How many contexts are hashed. The first two are low and high orders of the last bytes.
+    /// How many contexts are hashed. The visits to the first help to choose the weights.
     const CONTEXTS: usize;
     /// One for each match. The first leads: its guess is the one that is flagged.
     const SEARCHES: &[Search];
@@ -60,9 +60,9 @@ pub(super) struct Normal;
 
 impl Recipe for Normal {
     const NEW: Self = Self;
-    const CONTEXTS: usize = 2;
+    const CONTEXTS: usize = 1;
     const SEARCHES: &[Search] = &[Search { shift: 11, least: 6, enough: 6 }];
-    const GATE: Gate = Gate { trust: Trust(56_000), length: 3 };
+    const GATE: Gate = Gate { trust: 56_000, length: 2 };
     const SETS: usize = 1;
     const RATE: u32 = 1000;
     const WORK: (usize, usize) = (12, 110);
@@ -74,7 +74,7 @@ impl Recipe for Normal {
     #[inline(always)]
     fn keys(&self, recent: u64, _: &History) -> [u64; MOST_CONTEXTS] {
         let mut keys = [0; MOST_CONTEXTS];
-        (keys[0], keys[1]) = (order(2, recent), order(4, recent));
+        keys[0] = order(3, recent);
         keys
     }
 }
@@ -102,7 +102,7 @@ impl Recipe for Best {
     const CONTEXTS: usize = 9;
     const SEARCHES: &[Search] =
         &[Search { shift: 4, least: 6, enough: 32 }, Search { shift: 16, least: 4, enough: 4 }];
-    const GATE: Gate = Gate { trust: Trust(63_000), length: 8 };
+    const GATE: Gate = Gate { trust: 63_000, length: 8 };
     const SETS: usize = 2;
     const RATE: u32 = 400;
     const WORK: (usize, usize) = (30, 350);
@@ -133,8 +133,8 @@ impl Recipe for Best {
         let (last, stride) = (order(1, recent), usize::from(self.stride.length));
         let up = |records: usize| u64::from(history.back(records * stride));
         [
-            order(2, recent),
             order(4, recent),
+            order(2, recent),
             self.word,
             u64::from(self.punctuation),
             u64::from(self.followers[last as usize]) << 8 | last,

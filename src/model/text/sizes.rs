@@ -19,7 +19,8 @@ const LEAST_ROOM: usize = 16 << 10;
 /// A figure for each table.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Sizes<T> {
-    pub last: T,
+    pub high: T,
+    pub low: T,
     pub guess: T,
     pub hashed: T,
     pub index: T,
@@ -27,14 +28,21 @@ pub(super) struct Sizes<T> {
 }
 
 /// The bytes of each table at first.
-pub(super) const FIRST: Sizes<usize> =
-    Sizes { last: 16 << 10, guess: 8 << 10, hashed: 64 << 10, index: 8 << 10, trust: 4 << 10 };
+pub(super) const FIRST: Sizes<usize> = Sizes {
+    high: FULL_HIGH,
+    low: 16 << 10,
+    guess: 8 << 10,
+    hashed: 64 << 10,
+    index: 8 << 10,
+    trust: 4 << 10,
+};
 /// The most bytes that a table grows by in one tick.
 pub(super) const STRIDE: usize = 32 << 10;
 /// The sizes at which the small tables have a place for every context.
-const FULL_LAST: usize = 256 * 17 * 32;
+const FULL_HIGH: usize = 256 * 32;
+const FULL_LOW: usize = 4096 * 32;
 const FULL_GUESS: usize = 4096 * 32;
-const FULL_TRUST: usize = 128 << 10;
+const FULL_TRUST: usize = 32_768;
 
 /// The model's footprint: all that the class has for models, less 3/32 of it from 2 MiB up, where a
 /// small second model can then stay beside it.
@@ -46,19 +54,19 @@ pub(super) fn footprint(memory: Memory) -> usize {
 pub(super) fn rooms<R: Recipe>(memory: Memory) -> Option<Sizes<Room>> {
     let copied = MOST_COPIED.min(memory.bytes() / 16);
     let all = footprint(memory).checked_sub(STATE + Weights::<R>::BYTES + copied)?;
-    let (last, guess) = (FULL_LAST.min(all / 8), FULL_GUESS.min(all / 16));
-    let (index, trust) = (all / 8, FULL_TRUST.min(all / 32));
-    let hashed = all - last - guess - index - trust;
-    let [last, guess, hashed, index, trust] =
-        [last, guess, hashed, index, trust].map(|limit| Room { limit, copied });
-    (all >= LEAST_ROOM).then_some(Sizes { last, guess, hashed, index, trust })
+    let part = |full: usize, share: usize| full.min(1 << (all / share).max(1).ilog2());
+    let (high, low) = (part(FULL_HIGH, 8), part(FULL_LOW, 8));
+    let (guess, trust, index) = (part(FULL_GUESS, 16), part(FULL_TRUST, 32), all / 8);
+    let room = |limit| Room { limit, copied };
+    (all >= LEAST_ROOM).then(|| Sizes {
+        high: room(high),
+        low: room(low),
+        guess: room(guess),
+        hashed: room(all - high - low - guess - index - trust),
+        index: room(index),
+        trust: room(trust),
+    })
 }
-
-const GROW: usize = 32;
-const KNEE: usize = 32_768;
-const TAIL: usize = 2;
-const IG: usize = 4;
-const IK: usize = 65_536;
 
 /// The bytes that each table should have once the model has `seen` so many bytes and `mixed` so
 /// many of them. The large tables slow down early: a page costs more to touch than to fill.
@@ -69,10 +77,11 @@ pub(super) fn goals<R: Recipe>(seen: u64, mixed: u64) -> Sizes<usize> {
     // Every table of the largest class is full by then, and 32 bits hold the products.
     let [seen, mixed] = [seen, mixed].map(|count| count.min(1 << 26) as usize);
     Sizes {
-        last: FULL_LAST.min(mixed) * 32,
-        guess: FULL_GUESS.min(mixed) * 8,
-        hashed: (mixed.min(KNEE) * GROW + mixed * TAIL) * R::CONTEXTS,
-        index: (seen.min(IK) * IG + seen / 2) * R::SEARCHES.len(),
-        trust: seen,
+        high: FULL_HIGH,
+        low: (FULL_LOW.min(mixed) * 32).next_power_of_two(),
+        guess: (FULL_GUESS.min(mixed) * 8).next_power_of_two(),
+        hashed: (mixed.min(16 << 10) * 32 + mixed / 2) * R::CONTEXTS,
+        index: (seen.min(64 << 10) * 4 + seen / 2) * R::SEARCHES.len(),
+        trust: seen.next_power_of_two(),
     }
 }

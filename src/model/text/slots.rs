@@ -5,123 +5,132 @@ use core::hint::select_unpredictable;
 use fearless_simd::{Simd, i16x16};
 
 use super::nibble::{COUNT, Half, Lanes, Outcome};
-use super::recipe::MOST_CONTEXTS;
+use super::streak::{KINDS, Traits};
 use super::table::Table;
 use crate::simd::prefetch;
 
-/// The slots that are not hashed: one for the last byte and one for the guess.
-pub(super) const DIRECT: usize = 2;
-/// The lane that holds the top of the context's hash.
-const CHECK: usize = 0;
 /// The lane that every visit counts in.
 const ROOT: usize = 1;
-/// Adding this to a hash names the next place, under another check. So the slots for a byte's low
-/// nibble are on the same page as the one for its high nibble, which spares a TLB miss.
-const NEXT: u64 = 1 << 48 | 1;
-
-static EMPTY: Lanes = Lanes::ZERO;
-
-/// Two slots on one cache line. A new context takes the one with fewer visits.
-#[derive(Clone, Copy, Debug)]
-#[repr(align(64))]
-pub(super) struct Bucket([Lanes; 2]);
-
-impl Bucket {
-    pub const EMPTY: Self = Self([Lanes::ZERO; 2]);
-}
-
-#[derive(Debug)]
-pub(super) struct Slots {
-    /// Seventeen for each value of the last byte. They share places only while the table is small.
-    pub last: Table<Lanes>,
-    /// These have no checks: in a small table, guesses that differ in the other nibble are merged.
-    pub guess: Table<Lanes>,
-    pub hashed: Table<Bucket>,
-}
-
-/// Where the slots for one nibble are.
-#[derive(Clone, Copy)]
-pub(super) struct Address {
-    last: Spot,
-    hashed: [Spot; MOST_CONTEXTS],
-}
-
-#[derive(Clone, Copy, Default)]
-struct Spot {
-    place: usize,
-    check: i16,
-}
-
-impl Spot {
-    #[inline(always)]
-    fn new<S: Simd, T: Copy>(simd: S, table: &Table<T>, hash: u64, half: Half) -> Self {
-        let hash = hash.wrapping_add(half.prefix() * NEXT);
-        let place = table.place(hash);
-        prefetch(simd, &table[place]);
-        Self { place, check: (hash >> 48) as i16 }
-    }
-
-    #[inline(always)]
-    fn or<'a>(self, slot: &'a Lanes, other: &'a Lanes) -> &'a Lanes {
-        select_unpredictable(slot.0[CHECK] == self.check, slot, other)
-    }
-}
 
 /// How many times a slot has been visited, up to [`COUNT`].
 #[inline(always)]
 pub(super) fn visits(slot: &Lanes) -> usize {
-    usize::from(slot.0[ROOT] as u16 & COUNT)
+    usize::from((slot.0[ROOT] & COUNT) as u16)
 }
 
-impl Slots {
-    /// Finds the slots for `half` and starts to fetch them.
-    #[inline(always)]
-    pub fn locate<S: Simd>(&self, simd: S, last: u8, hashes: &[u64], half: Half) -> Address {
-        let mut hashed = [Spot::default(); MOST_CONTEXTS];
-        for (spot, &hash) in hashed.iter_mut().zip(hashes) {
-            *spot = Spot::new(simd, &self.hashed, hash, half);
-        }
-        Address { last: Spot::new(simd, &self.last, u64::from(last) * 17 * NEXT, half), hashed }
-    }
+/// The slots whose contexts are few enough to need no hash. A table that is not yet full drops the
+/// top bits of the context, so they are the ones that matter least.
+#[derive(Debug)]
+pub(super) struct Direct {
+    /// For the high nibble, under the last byte.
+    pub high: Table<Lanes>,
+    /// For the low nibble, under the high one and the last byte.
+    pub low: Table<Lanes>,
+    /// Under this nibble of the guess, the kind of its streak, and its other nibble.
+    pub guess: Table<Lanes>,
+}
 
-    /// Slot number `input`, or an empty one if its context is new.
+/// How many direct slots a nibble has.
+pub(super) const DIRECT: usize = 2;
+
+impl Direct {
     #[inline(always)]
-    pub fn get(&self, at: &Address, guess: usize, input: usize) -> &Lanes {
-        match input {
-            0 => at.last.or(&self.last[at.last.place], &EMPTY),
-            1 => &self.guess[guess],
-            _ => {
-                let spot = at.hashed[input - DIRECT];
-                let [first, second] = &self.hashed[spot.place].0;
-                spot.or(second, spot.or(first, &EMPTY))
+    pub fn slots(
+        &mut self,
+        half: Half,
+        last: u8,
+        guess: u8,
+        traits: &Traits,
+    ) -> [&mut Lanes; DIRECT] {
+        let context = |nibble: u8, kind: u8, other: u8| {
+            u64::from(other) << 8 | u64::from(kind) << 4 | u64::from(nibble)
+        };
+        let (by_last, context) = match half {
+            Half::High => {
+                let place = self.high.wrap(last.into());
+                (&mut self.high[place], context(guess >> 4, traits.kind, guess & 15))
             }
-        }
+            Half::Low(high) => {
+                let place = self.low.wrap(u64::from(last) << 4 | u64::from(high));
+                let alive = context(guess & 15, KINDS + traits.kind, high);
+                let context =
+                    select_unpredictable(half.allows(guess), alive, context(high, 2 * KINDS, 0));
+                (&mut self.low[place], context)
+            }
+        };
+        let place = self.guess.wrap(context);
+        [by_last, &mut self.guess[place]]
+    }
+}
+
+/// The lane that holds the top of a hashed context.
+const CHECK: usize = 0;
+/// Adding this to a hash names the next bucket, under another check. So the slots for a byte's low
+/// nibble are mostly on the same page as the one for its high nibble, which spares a TLB miss.
+const NEXT: u64 = 1 << 48 | 1;
+
+/// Two hashed slots on one cache line. A new context takes the one with fewer visits.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+pub(super) struct Bucket([Lanes; 2]);
+
+/// Where a hashed context belongs.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Spot {
+    pub place: usize,
+    check: u16,
+}
+
+impl Spot {
+    /// Also starts to fetch the bucket.
+    #[inline(always)]
+    pub fn new<S: Simd>(simd: S, table: &Table<Bucket>, hash: u64, half: Half) -> Self {
+        let hash = hash.wrapping_add(half.prefix() * NEXT);
+        let place = table.place(hash);
+        prefetch(simd, table.address(place));
+        Self { place, check: (hash >> 48) as u16 }
+    }
+}
+
+/// The slot of a bucket that a context has, or is to take.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Way {
+    second: bool,
+    is_new: bool,
+}
+
+impl Bucket {
+    pub const EMPTY: Self = Self([Lanes::ZERO; 2]);
+
+    /// The context's slot, which is empty if the context is new.
+    #[inline(always)]
+    pub fn find(&self, spot: Spot) -> (&Lanes, Way) {
+        // Zero for the context's own slot, else more the more it is worth keeping.
+        let worth = |slot: &Lanes| {
+            let foreign = slot.0[CHECK] as u16 != spot.check;
+            select_unpredictable(foreign, visits(slot) + 1, 0)
+        };
+        let (first, second) = (worth(&self.0[0]), worth(&self.0[1]));
+        let new = first.min(second) > 0;
+        let way = Way { second: second < first, is_new: new };
+        (select_unpredictable(new, &Lanes::ZERO, &self.0[usize::from(way.second)]), way)
     }
 
-    /// Stores the slots that were `read`, moved toward the outcome.
+    /// Stores the slot that was `found`, moved toward the outcome. A new context costs the other
+    /// slot a visit, lest a context that is gone hold it for good.
     #[inline(always)]
     pub fn learn<S: Simd>(
         &mut self,
         simd: S,
-        at: &Address,
-        guess: usize,
-        read: &[i16x16<S>],
+        spot: Spot,
+        way: Way,
+        found: i16x16<S>,
         outcome: Outcome<S>,
     ) {
-        let store = |slot: &mut Lanes, lanes: i16x16<S>, check| {
-            slot.0 = *lanes;
-            slot.0[CHECK] = check;
-        };
-        store(&mut self.last[at.last.place], outcome.teach(simd, read[0]), at.last.check);
-        self.guess[guess].0 = *outcome.teach(simd, read[1]);
-        for (spot, &slot) in at.hashed.iter().zip(&read[DIRECT..]) {
-            let ways = &mut self.hashed[spot.place].0;
-            let (first, second) = (ways[0].0[CHECK] == spot.check, ways[1].0[CHECK] == spot.check);
-            let way = usize::from(second | !first & (visits(&ways[1]) < visits(&ways[0])));
-            // The slot that stays loses a visit, or a context that is gone would hold it for good.
-            let ages = !(first | second) & (visits(&ways[1 - way]) > 1);
-            ways[1 - way].0[ROOT] -= i16::from(ages);
-            store(&mut ways[way], outcome.teach(simd, slot), spot.check);
-        }
+        let other = &mut self.0[usize::from(!way.second)];
+        other.0[ROOT] -= i16::from(way.is_new & (visits(other) > 1));
+        let slot = &mut self.0[usize::from(way.second)];
+        slot.store(outcome.teach(simd, found));
+        slot.0[CHECK] = spot.check as i16;
     }
 }

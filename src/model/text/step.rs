@@ -2,34 +2,30 @@
 
 use core::hint::select_unpredictable;
 
-use fearless_simd::{i16x16, prelude::*, u16x16};
+use fearless_simd::{i16x16, prelude::*};
 
 use super::Text;
-use super::gate::Trust;
-use super::matcher::Match;
-use super::nibble::{self, Half, Lanes, Outcome, path, squash};
+use super::matcher::Aim;
+use super::nibble::{self, Half, Outcome, path, squash};
 use super::recipe::{MOST_CONTEXTS, MOST_INPUTS, MOST_MATCHES, Recipe};
-use super::slots::{Address, DIRECT, visits};
-use super::table::hash;
-use super::weights::{Inputs, SET_ROWS, STRENGTHS};
+use super::slots::{Bucket, DIRECT, Spot, Way, visits};
+use super::streak::{STANDINGS, Streak};
+use super::table::{Table, hash};
+use super::weights::Inputs;
 use crate::coder::{Side, Starved};
 use crate::model::{History, Span};
-use crate::simd::mul_round;
 
-/// How far the next byte has come. The flag and each nibble are steps of their own, so that one
-/// nibble can learn while the slots of the next are on their way from memory.
+/// How far the next byte has come. The flag and each nibble are steps of their own, so that the
+/// high nibble can learn while the slots of the low one are on their way from memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Stage {
-    Start,
-    Mixing(Flag, Half),
+pub(super) struct Stage {
+    /// Whether a flag has said that the byte is not the leading guess.
+    refused: bool,
+    half: Half,
 }
 
-/// What became of the flag of a byte that is mixed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Flag {
-    Untried,
-    /// The byte is not the leading guess.
-    Refused,
+impl Stage {
+    pub const START: Self = Self { refused: false, half: Half::High };
 }
 
 /// Why a run of bytes ended.
@@ -39,21 +35,43 @@ pub(super) enum Stop {
     Mark,
 }
 
-/// The logit that a match puts on the path of its guess, before its trust adds up to 4095.
-const MATCH_LOGIT: i16 = 6000;
+/// The bytes that are still to be coded in one run.
+struct Run<'a> {
+    /// Empty when decoding.
+    input: &'a [u8],
+    left: usize,
+    /// The span's mark, or a number that no byte equals.
+    mark: u16,
+    history: &'a mut History,
+}
+
+impl Run<'_> {
+    #[inline(always)]
+    fn given<C: Side>(&self) -> u8 {
+        if C::DECODES { 0 } else { self.input[self.input.len() - self.left] }
+    }
+
+    #[inline(always)]
+    fn pass(&mut self, byte: u8) -> Option<Stop> {
+        self.left -= 1;
+        if self.mark == byte.into() {
+            Some(Stop::Mark)
+        } else {
+            (self.left == 0).then_some(Stop::Count)
+        }
+    }
+}
+
+/// The logit that a match puts on the path of its guess.
+const MATCH_LOGIT: i16 = 9000;
 /// How much the second match must be ahead for the first to move to its place.
 const OVERTAKES: u8 = 4;
+/// Flagged bytes further into a match than this stay out of the index, which has the bytes that
+/// they repeat. That is faster, and keeps the index for what is new.
+const INDEXED: u8 = 8;
 
-/// Where each match's trust is kept for this byte, and its value.
-type Trusts = [(usize, Trust); MOST_MATCHES];
-
-/// A nibble that has been read, and all that is needed to learn from it.
-struct Reading<S: Simd> {
-    nibble: u8,
-    inputs: Inputs<S>,
-    guess: usize,
-    chances: u16x16<S>,
-}
+type Hashes = [u64; MOST_CONTEXTS];
+type Spots = [Spot; MOST_CONTEXTS];
 
 impl<R: Recipe> Text<R> {
     const MATCHES: usize = R::SEARCHES.len();
@@ -67,171 +85,253 @@ impl<R: Recipe> Text<R> {
         span: &mut Span<'_>,
         count: usize,
     ) -> Result<Stop, Starved> {
-        let (input, mark, history) = (span.ahead(), span.mark, &mut *span.history);
-        let mut located = None;
-        for at in 0..count {
-            let (given, trusts) = (if C::DECODES { 0 } else { input[at] }, self.trusts());
-            let (flag, half) = match self.stage {
-                Stage::Mixing(flag, half) => (flag, half),
-                Stage::Start if self.is_flagged(&trusts) => {
-                    let guess = self.matches[0].guess;
-                    let estimate = self.flags.of(&self.matches[0], trusts[0].1);
-                    let right = estimate.read(side, given == guess);
-                    side.commit()?;
-                    estimate.learn(right);
-                    if right {
-                        self.push(simd, guess, &trusts, history);
-                        if mark == Some(guess) {
-                            return Ok(Stop::Mark);
-                        }
-                        located = None;
-                        continue;
-                    }
-                    self.stage = Stage::Mixing(Flag::Refused, Half::High);
-                    (Flag::Refused, Half::High)
-                }
-                Stage::Start => (Flag::Untried, Half::High),
-            };
-
-            let (hashes, first) = match located {
-                Some(located) => located,
-                None => self.locate_byte(simd, history),
-            };
-            let (high, second) = if let Half::Low(high) = half {
-                (high, self.locate(simd, &hashes, half))
-            } else {
-                let reading = self.read(simd, side, &first, (flag, Half::High), &trusts, given);
-                side.commit()?;
-                let second = self.locate(simd, &hashes, Half::Low(reading.nibble));
-                self.learn(simd, &first, &reading);
-                self.stage = Stage::Mixing(flag, Half::Low(reading.nibble));
-                (reading.nibble, second)
-            };
-            let reading = self.read(simd, side, &second, (flag, Half::Low(high)), &trusts, given);
-            side.commit()?;
-            let byte = high << 4 | reading.nibble;
-            self.push(simd, byte, &trusts, history);
-            located = Some(self.locate_byte(simd, history));
-            self.learn(simd, &second, &reading);
-            self.stage = Stage::Start;
-            self.mixed += 1;
-            if mark == Some(byte) {
-                return Ok(Stop::Mark);
+        let input = if C::DECODES { &[] } else { &span.ahead()[..count] };
+        let mark = span.mark.map_or(u16::MAX, u16::from);
+        let mut run = Run { input, left: count, mark, history: span.history };
+        loop {
+            if self.stage == Stage::START
+                && let Some(stop) = self.flag_bytes(simd, side, &mut run)?
+            {
+                return Ok(stop);
+            }
+            if let Some(stop) = self.mix_bytes(simd, side, &mut run)? {
+                return Ok(stop);
             }
         }
-        Ok(Stop::Count)
+    }
+
+    /// Where the trust in the leading match is kept, if the gate judges it.
+    #[inline(always)]
+    fn trust_place(&self) -> Option<usize> {
+        R::GATE.place(&self.trust, &self.matches[0], self.recent)
     }
 
     #[inline(always)]
-    fn trusts(&self) -> Trusts {
-        let mut trusts = [(0, Trust::FIRST); MOST_MATCHES];
-        for (which, of) in self.matches[..Self::MATCHES].iter().enumerate() {
-            let place = Trust::place(&self.trust, which, of, self.recent);
-            trusts[which] = (place, self.trust[place]);
-        }
-        trusts
-    }
-
-    #[inline(always)]
-    fn is_flagged(&self, trusts: &Trusts) -> bool {
+    fn is_flagged(&self, place: usize) -> bool {
         let (lead, last) = (&self.matches[0], &self.matches[Self::MATCHES - 1]);
-        R::GATE.admits(lead, trusts[0].1) & (lead.guess == last.guess)
+        R::GATE.admits(lead, self.trust[place]) & (lead.guess == last.guess)
     }
 
-    /// The hashes of the next byte's contexts, and the slots of its high nibble.
+    /// Codes bytes as flags until the run stops or one has to be mixed.
     #[inline(always)]
-    fn locate_byte<S: Simd>(&self, simd: S, history: &History) -> ([u64; MOST_CONTEXTS], Address) {
+    fn flag_bytes<S: Simd, C: Side>(
+        &mut self,
+        simd: S,
+        side: &mut C,
+        run: &mut Run<'_>,
+    ) -> Result<Option<Stop>, Starved> {
+        while let Some(place) = self.trust_place()
+            && self.is_flagged(place)
+        {
+            let (lead, trust) = (self.matches[0], &mut self.trust[place]);
+            let odds = self.flags.odds(&lead, *trust);
+            let right = side.bit(odds.chance(), run.given::<C>() == lead.guess);
+            side.commit()?;
+            odds.learn(right);
+            if !right {
+                self.stage.refused = true;
+                break;
+            }
+            trust.learn(true);
+            if lead.streak.traits().length < INDEXED {
+                let aims = self.aims(simd);
+                self.push(lead.guess, run.history);
+                self.seek(&aims, run.history);
+            } else {
+                self.push(lead.guess, run.history);
+            }
+            if let Some(stop) = run.pass(lead.guess) {
+                return Ok(Some(stop));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Codes bytes as nibbles until the run stops or one is to be flagged.
+    #[inline(always)]
+    fn mix_bytes<S: Simd, C: Side>(
+        &mut self,
+        simd: S,
+        side: &mut C,
+        run: &mut Run<'_>,
+    ) -> Result<Option<Stop>, Starved> {
+        let (mut hashes, mut place) = (self.hashes(run.history), self.trust_place());
+        let mut spots = locate::<S, R>(simd, &self.hashed, &hashes, self.stage.half);
+        loop {
+            let (given, aims) = (run.given::<C>(), self.aims(simd));
+            let high = match self.stage.half {
+                Half::Low(high) => high,
+                Half::High => {
+                    let at = spots;
+                    self.nibble(
+                        simd,
+                        side,
+                        Half::High,
+                        &at,
+                        given >> 4,
+                        #[inline(always)]
+                        |table, high| {
+                            spots = locate::<S, R>(simd, table, &hashes, Half::Low(high));
+                        },
+                    )?
+                }
+            };
+            self.stage.half = Half::Low(high);
+            let low = self.nibble(
+                simd,
+                side,
+                Half::Low(high),
+                &spots,
+                given & 15,
+                #[inline(always)]
+                |_, _| {},
+            )?;
+            let byte = high << 4 | low;
+            if let Some(place) = place {
+                self.trust[place].learn(byte == self.matches[0].guess);
+            }
+            self.push(byte, run.history);
+            hashes = self.hashes(run.history);
+            spots = locate::<S, R>(simd, &self.hashed, &hashes, Half::High);
+            self.seek(&aims, run.history);
+            (self.stage, self.mixed) = (Stage::START, self.mixed + 1);
+            if let Some(stop) = run.pass(byte) {
+                return Ok(Some(stop));
+            }
+            place = self.trust_place();
+            if place.is_some_and(|place| self.is_flagged(place)) {
+                return Ok(None);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn hashes(&self, history: &History) -> Hashes {
         let mut hashes = self.recipe.keys(self.recent, history);
         for (number, key) in (1..).zip(&mut hashes[..R::CONTEXTS]) {
             *key = hash(key.wrapping_add(number << 56));
         }
-        (hashes, self.locate(simd, &hashes, Half::High))
+        hashes
     }
 
+    /// Codes one nibble and learns from it. `then` is called between the two.
     #[inline(always)]
-    fn locate<S: Simd>(&self, simd: S, hashes: &[u64; MOST_CONTEXTS], half: Half) -> Address {
-        self.slots.locate(simd, self.recent as u8, &hashes[..R::CONTEXTS], half)
-    }
-
-    #[inline(always)]
-    fn read<S: Simd>(
-        &self,
+    fn nibble<S: Simd>(
+        &mut self,
         simd: S,
         side: &mut impl Side,
-        at: &Address,
-        (flag, half): (Flag, Half),
-        trusts: &Trusts,
+        half: Half,
+        spots: &Spots,
         given: u8,
-    ) -> Reading<S> {
+        then: impl FnOnce(&Table<Bucket>, u8),
+    ) -> Result<u8, Starved> {
         let (mut logits, mut own) = ([i16x16::splat(simd, 0); MOST_INPUTS], [0; MOST_INPUTS]);
-        let lead = &self.matches[0];
-        let guess = self.slots.guess.place(guess_context(lead, flag, half));
-        let mut known = 0;
-        for input in 0..R::SLOTS {
-            let slot = self.slots.get(at, guess, input);
-            (logits[input], own[input]) = (slot.load(simd), half.split(visits(slot)));
-            if (DIRECT..DIRECT + 2).contains(&input) {
-                known = 2 * known + usize::from(visits(slot) > 0);
-            }
+        let lead = self.matches[0];
+        let traits = |streak, guess| {
+            select_unpredictable(
+                self.stage.refused & (guess == lead.guess),
+                Streak::REFUSED,
+                streak,
+            )
+            .traits()
+        };
+        let direct =
+            self.direct.slots(half, self.recent as u8, lead.guess, traits(lead.streak, lead.guess));
+        for (input, slot) in direct.iter().enumerate() {
+            (logits[input], own[input]) = (slot.load(simd), visits(slot));
+        }
+        let mut ways = [Way::default(); MOST_CONTEXTS];
+        for (which, &spot) in spots[..R::CONTEXTS].iter().enumerate() {
+            let slot;
+            (slot, ways[which]) = self.hashed[spot.place].find(spot);
+            (logits[DIRECT + which], own[DIRECT + which]) = (slot.load(simd), visits(slot));
         }
         for (which, of) in self.matches[..Self::MATCHES].iter().enumerate() {
-            let logit = MATCH_LOGIT + (trusts[which].1.0 >> 4) as i16;
-            let logit = select_unpredictable(half.allows(of.guess), logit, 0);
-            let refused = (flag == Flag::Refused) & (of.guess == lead.guess);
-            let strength = 8 * of.grade() + (of.misses.count_ones() as usize).min(7);
+            let logit = select_unpredictable(half.allows(of.guess), MATCH_LOGIT, 0);
             logits[R::SLOTS + which] = path(half.of(of.guess)).load(simd) * logit;
-            own[R::SLOTS + which] =
-                half.split(select_unpredictable(refused, STRENGTHS - 1, strength));
+            own[R::SLOTS + which] = traits(of.streak, of.guess).strength.into();
         }
-        let rows = [known * 5 + standing(lead, flag, half), self.recipe.selector()];
-        let inputs = Inputs { logits, own, rows: [half.split(rows[0]), half.split(rows[1])] };
-        let chances = squash(simd, self.weights.mix(simd, &inputs));
-        Reading { nibble: nibble::code(side, &chances, half.of(given)), inputs, guess, chances }
-    }
+        let standing = select_unpredictable(
+            half.allows(lead.guess),
+            traits(lead.streak, lead.guess).standing,
+            0,
+        );
+        let known = own[DIRECT].min(3);
+        let rows = [
+            half.split(known * STANDINGS + usize::from(standing)),
+            half.split(self.recipe.selector()),
+        ];
+        for own in &mut own[..R::INPUTS] {
+            *own = half.split(*own);
+        }
+        let inputs = Inputs { logits, own, rows };
+        let weights = self.weights.choose(&inputs);
+        let chances = squash(simd, weights.mix(simd, &inputs));
+        let nibble = nibble::code(side, &chances, given);
+        side.commit()?;
+        then(&self.hashed, nibble);
 
-    #[inline(always)]
-    fn learn<S: Simd>(&mut self, simd: S, at: &Address, reading: &Reading<S>) {
-        let (outcome, inputs) = (Outcome::new(simd, reading.nibble), &reading.inputs);
-        self.weights.learn(simd, inputs, outcome.error(simd, reading.chances, self.rate));
-        self.slots.learn(simd, at, reading.guess, &inputs.logits[..R::SLOTS], outcome);
+        let outcome = Outcome::new(simd, nibble);
+        weights.learn(simd, &inputs, outcome.error(simd, chances, self.rate));
+        for (slot, &found) in direct.into_iter().zip(&inputs.logits) {
+            slot.store(outcome.teach(simd, found));
+        }
+        for (which, &spot) in spots[..R::CONTEXTS].iter().enumerate() {
+            self.hashed[spot.place].learn(
+                simd,
+                spot,
+                ways[which],
+                inputs.logits[DIRECT + which],
+                outcome,
+            );
+        }
+        Ok(nibble)
     }
 
     /// Adds `byte` to the history, and moves the contexts and the matches past it.
     #[inline(always)]
-    fn push<S: Simd>(&mut self, simd: S, byte: u8, trusts: &Trusts, history: &mut History) {
+    fn push(&mut self, byte: u8, history: &mut History) {
+        let (mut matches, recent) = (self.matches, self.recent << 8 | u64::from(byte));
         history.push(byte);
-        self.recent = self.recent << 8 | u64::from(byte);
-        self.recipe.push(self.recent, history.end());
+        self.recent = recent;
+        self.recipe.push(recent, history.end());
         for (which, &search) in R::SEARCHES.iter().enumerate() {
-            self.trust[trusts[which].0].learn(byte == self.matches[which].guess);
-            self.matches[which].follow(simd, search, &mut self.index, self.recent, history);
+            matches[which].follow(search, byte, history);
+            self.matches[which] = matches[which];
+        }
+    }
+
+    #[inline(always)]
+    fn aims<S: Simd>(&self, simd: S) -> [Aim; MOST_MATCHES] {
+        let mut aims = [Aim::default(); MOST_MATCHES];
+        for (aim, each) in aims.iter_mut().zip(&self.matches[..Self::MATCHES]) {
+            *aim = each.aim(simd, &self.index);
+        }
+        aims
+    }
+
+    #[inline(always)]
+    fn seek(&mut self, aims: &[Aim; MOST_MATCHES], history: &History) {
+        for (which, &search) in R::SEARCHES.iter().enumerate() {
+            self.matches[which].seek(search, aims[which], &mut self.index, self.recent, history);
         }
         let last = self.matches[Self::MATCHES - 1];
-        if last.length.saturating_sub(self.matches[0].length) > OVERTAKES {
+        if last.length() > self.matches[0].length() + OVERTAKES && Self::MATCHES > 1 {
             self.matches[0].adopt(last);
         }
     }
 }
 
-/// How the leading guess stands, as a number below 5.
 #[inline(always)]
-fn standing(lead: &Match, flag: Flag, half: Half) -> usize {
-    let untried = 2 + usize::from(lead.length >= 6) + usize::from(lead.length >= 16);
-    usize::from(half.allows(lead.guess)) * select_unpredictable(flag == Flag::Refused, 1, untried)
-}
-
-/// The context of the guess's slot, below 4096. From the lowest bits up, so that a small table
-/// drops what matters least: this nibble of the guess, how the guess stands, and its other nibble.
-#[inline(always)]
-fn guess_context(lead: &Match, flag: Flag, half: Half) -> u64 {
-    let record = select_unpredictable(flag == Flag::Refused, 4, lead.misses & 3);
-    let (high, low) = (u64::from(lead.guess >> 4), u64::from(lead.guess & 15));
-    match half {
-        Half::High => low << 8 | u64::from(record) << 4 | high,
-        Half::Low(known) => select_unpredictable(
-            half.allows(lead.guess),
-            high << 8 | u64::from(5 + record) << 4 | low,
-            10 << 4 | u64::from(known),
-        ),
+fn locate<S: Simd, R: Recipe>(
+    simd: S,
+    table: &Table<Bucket>,
+    hashes: &Hashes,
+    half: Half,
+) -> Spots {
+    let mut spots = [Spot::default(); MOST_CONTEXTS];
+    for (spot, &hash) in spots.iter_mut().zip(&hashes[..R::CONTEXTS]) {
+        *spot = Spot::new(simd, table, hash, half);
     }
+    spots
 }

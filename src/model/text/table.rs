@@ -52,6 +52,11 @@ impl<T: Copy> Table<T> {
         self.bytes() - before
     }
 
+    /// Doubles a table whose length and limit are powers of two, if it is short of `goal` bytes.
+    pub fn double(&mut self, goal: usize) -> usize {
+        if self.bytes() < goal { self.grow(usize::MAX, self.bytes()) } else { 0 }
+    }
+
     /// Sets the capacity and the mask for a size of `bytes`, and returns the length to fill to.
     fn prepare(&mut self, bytes: usize) -> usize {
         let limit = self.room.limit / size_of::<T>();
@@ -65,6 +70,19 @@ impl<T: Copy> Table<T> {
 
     fn bytes(&self) -> usize {
         size_of_val(&self.items[..])
+    }
+
+    /// The same as [`place`](Self::place), and faster, where the length is a power of two.
+    #[inline(always)]
+    pub fn wrap(&self, hash: u64) -> usize {
+        debug_assert!(self.items.len().is_power_of_two());
+        hash as usize & self.mask
+    }
+
+    /// What to prefetch for the item at `place`.
+    #[inline(always)]
+    pub fn address(&self, place: usize) -> *const T {
+        self.items.as_ptr().wrapping_add(place)
     }
 
     #[inline(always)]

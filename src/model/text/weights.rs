@@ -7,12 +7,11 @@ use fearless_simd::{i16x16, prelude::*};
 
 use super::nibble::{COUNT, Lanes};
 use super::recipe::{MOST_INPUTS, MOST_SETS, Recipe};
+use super::streak::STRENGTHS;
 use crate::simd::mul_round;
 
 /// The weights that a slot has of its own: one for each count of visits and each half.
 const SLOT_WEIGHTS: usize = 2 * (COUNT as usize + 1);
-/// How many strengths a match can have.
-pub(super) const STRENGTHS: usize = 65;
 const MATCH_WEIGHTS: usize = 2 * STRENGTHS;
 /// The rows of one shared set.
 pub(super) const SET_ROWS: usize = 40;
@@ -34,47 +33,68 @@ pub(super) struct Inputs<S: Simd> {
 /// of them take the same step, so several sets cost one product and one error.
 #[derive(Clone, Debug)]
 pub(super) struct Weights<R> {
-    lanes: Vec<Lanes>,
+    shared: Vec<Lanes>,
+    own: Vec<Lanes>,
     recipe: PhantomData<R>,
 }
 
 impl<R: Recipe> Weights<R> {
     const SHARED: usize = R::SETS * SET_ROWS * R::INPUTS;
-    const SLOTS_END: usize = Self::SHARED + R::SLOTS * SLOT_WEIGHTS;
-    const LEN: usize = Self::SLOTS_END + R::SEARCHES.len() * MATCH_WEIGHTS;
-    pub const BYTES: usize = 32 * Self::LEN;
+    const OWN_SLOTS: usize = R::SLOTS * SLOT_WEIGHTS;
+    const OWN: usize = Self::OWN_SLOTS + (R::INPUTS - R::SLOTS) * MATCH_WEIGHTS;
+    pub const BYTES: usize = 32 * (Self::SHARED + Self::OWN);
 
     pub fn new() -> Self {
-        let mut lanes = Vec::with_capacity(Self::LEN);
-        lanes.resize(Self::SHARED, Lanes::ZERO);
-        lanes.resize(Self::SLOTS_END, Lanes([FIRST_SLOTS_WEIGHT / R::SLOTS as i16; 16]));
-        lanes.resize(Self::LEN, Lanes([FIRST_MATCH_WEIGHT; 16]));
-        Self { lanes, recipe: PhantomData }
+        let first = |input| {
+            if input < R::SLOTS { FIRST_SLOTS_WEIGHT / R::SLOTS as i16 } else { FIRST_MATCH_WEIGHT }
+        };
+        let shared = (0..Self::SHARED)
+            .map(|at| Lanes([first(at % R::INPUTS) / R::SETS as i16; 16]))
+            .collect();
+        Self { shared, own: alloc::vec![Lanes::ZERO; Self::OWN], recipe: PhantomData }
     }
 
     #[inline(always)]
     fn own<S: Simd>(inputs: &Inputs<S>, input: usize) -> usize {
-        inputs.own[input]
-            + match input.checked_sub(R::SLOTS) {
-                None => Self::SHARED + input * SLOT_WEIGHTS,
-                Some(which) => Self::SLOTS_END + which * MATCH_WEIGHTS,
+        match input.checked_sub(R::SLOTS) {
+            None => input * SLOT_WEIGHTS + inputs.own[input] % SLOT_WEIGHTS,
+            Some(which) => {
+                Self::OWN_SLOTS + which * MATCH_WEIGHTS + inputs.own[input] % MATCH_WEIGHTS
             }
+        }
     }
 
+    /// The weights in use for `inputs`.
     #[inline(always)]
-    fn shared<S: Simd>(inputs: &Inputs<S>, set: usize, input: usize) -> usize {
-        (set * SET_ROWS + inputs.rows[set]) * R::INPUTS + input
+    pub fn choose<S: Simd>(&mut self, inputs: &Inputs<S>) -> Chosen<'_, R> {
+        let (first, second) = self.shared[..Self::SHARED].split_at_mut(SET_ROWS * R::INPUTS);
+        let first = &mut first[inputs.rows[0] * R::INPUTS..][..R::INPUTS];
+        let second = if R::SETS > 1 {
+            &mut second[inputs.rows[1] * R::INPUTS..][..R::INPUTS]
+        } else {
+            second
+        };
+        Chosen { first, second, own: &mut self.own[..Self::OWN], recipe: PhantomData }
     }
+}
 
+pub(super) struct Chosen<'a, R> {
+    first: &'a mut [Lanes],
+    second: &'a mut [Lanes],
+    own: &'a mut [Lanes],
+    recipe: PhantomData<R>,
+}
+
+impl<R: Recipe> Chosen<'_, R> {
     #[inline(always)]
     pub fn mix<S: Simd>(&self, simd: S, inputs: &Inputs<S>) -> i16x16<S> {
-        // A slice of constant length lets the compiler drop the bounds checks.
-        let (lanes, mut sum) = (&self.lanes[..Self::LEN], i16x16::splat(simd, 0));
+        let mut sum = i16x16::splat(simd, 0);
         for input in 0..R::INPUTS {
-            let mut weight = lanes[Self::own(inputs, input)].load(simd);
-            for set in 0..R::SETS {
-                weight = weight.saturating_add(lanes[Self::shared(inputs, set, input)].load(simd));
+            let mut weight = self.first[input].load(simd);
+            if R::SETS > 1 {
+                weight = weight.saturating_add(self.second[input].load(simd));
             }
+            weight = weight.saturating_add(self.own[Weights::<R>::own(inputs, input)].load(simd));
             sum = sum.saturating_add(mul_round(simd, inputs.logits[input], weight));
         }
         sum
@@ -82,16 +102,14 @@ impl<R: Recipe> Weights<R> {
 
     /// One step of gradient descent on the code length.
     #[inline(always)]
-    pub fn learn<S: Simd>(&mut self, simd: S, inputs: &Inputs<S>, error: i16x16<S>) {
-        let lanes = &mut self.lanes[..Self::LEN];
+    pub fn learn<S: Simd>(self, simd: S, inputs: &Inputs<S>, error: i16x16<S>) {
         for input in 0..R::INPUTS {
             let step = mul_round(simd, error, inputs.logits[input]);
-            let weight = &mut lanes[Self::own(inputs, input)];
-            weight.0 = *weight.load(simd).saturating_add(step);
-            for set in 0..R::SETS {
-                let weight = &mut lanes[Self::shared(inputs, set, input)];
-                weight.0 = *weight.load(simd).saturating_add(step);
+            self.first[input].add(simd, step);
+            if R::SETS > 1 {
+                self.second[input].add(simd, step);
             }
+            self.own[Weights::<R>::own(inputs, input)].add(simd, step);
         }
     }
 }
