@@ -5,12 +5,11 @@ mod forward;
 mod ladder;
 mod mapping;
 mod qcoder;
-mod runs;
+pub(crate) mod runs;
 mod stored;
 mod walk;
 
 pub(crate) use ladder::Rung;
-pub(crate) use runs::{Lengths, classify};
 pub(crate) use walk::word_at;
 
 use super::{Effort, Geometry, Model, Row};

@@ -4,20 +4,24 @@ use fearless_simd::{i32x8, prelude::*};
 
 use super::mapping::Mapping;
 use super::walk::{Gap, Gaps, Walk};
-use crate::coder::{Side, Starved};
+use crate::coder::{Chance, Side, Starved};
 use crate::model::{Entry, Halt, History, Rules, Setup, Span};
 
 const TOTAL: u32 = 1 << 24;
-const CLASSES: usize = 32;
+pub(crate) const CLASSES: usize = 32;
+/// The class of runs of one bit. In sparse data that is every other run, so a flag comes first.
+pub(crate) const SINGLE: usize = 0;
 /// The class that means "to the end of the span".
 const TO_END: usize = CLASSES - 1;
 /// The class of all lengths from 2^19 up, whose raw bits can cover the longest span.
 const LONGEST: usize = TO_END - 1;
-/// The parts of the total that a class keeps however rare it is.
-const FLOOR: i32 = 16;
-/// A distribution moves by `2^-floor(log2 seen)` of its distance: an eighth at first, 1/512 at last.
-const FIRST_SEEN: u32 = 8;
-const MOST_SEEN: u32 = 512;
+
+/// What a run adds to the weight of its class. A class starts with a quarter of that.
+const RUN_WEIGHT: u32 = 64;
+/// The weights lose an eighth whenever they add up to more, so they remember about 768 runs.
+const MOST_WEIGHT: u32 = 768 * RUN_WEIGHT;
+/// The most runs between two times that the distribution follows the weights.
+const LONGEST_PERIOD: u32 = 48;
 
 /// Each class's least length and its raw bits: 1 to 7 exactly, then half octaves up to 1023, then
 /// octaves.
@@ -35,35 +39,50 @@ const RANGES: [(u32, u32); TO_END] = {
     ranges
 };
 
-/// The class of a length above zero, and how many raw bits follow it.
+/// The class of each length below 1024.
+const SHORT_CLASSES: [u8; 1024] = {
+    let (mut classes, mut len, mut class) = ([0; 1024], 1, 0);
+    while len < classes.len() {
+        class += (len as u32 == RANGES[class + 1].0) as usize;
+        (classes[len], len) = (class as u8, len + 1);
+    }
+    classes
+};
+
+/// The class of a length above zero.
 #[inline(always)]
-pub(crate) fn classify(len: usize) -> (usize, u32) {
-    let log = (len | 4).ilog2() as usize;
-    let short = if log < 3 { len - 1 } else { 2 * log - 1 + (len >> (log - 1)) };
-    let class = if log < 10 { short } else { log + 11 }.min(LONGEST);
-    (class, RANGES[class].1)
+pub(crate) fn classify(len: usize) -> usize {
+    match SHORT_CLASSES.get(len) {
+        Some(&class) => usize::from(class) % CLASSES,
+        None => (usize::from(SHORT_CLASSES[1023]) + len.ilog2() as usize - 9).min(LONGEST),
+    }
 }
 
-/// An adaptive distribution over the classes of lengths.
+/// How many raw bits follow a class.
+pub(crate) fn raw_bits(class: usize) -> u32 {
+    RANGES.get(class).map_or(0, |&(_, raw_bits)| raw_bits)
+}
+
+/// An adaptive distribution over the classes of lengths. Counting is quick, so the distribution
+/// follows the counts only now and then.
 #[derive(Clone, Debug)]
 #[repr(C, align(32))]
-pub(crate) struct Lengths {
+struct Lengths {
+    /// The distribution of the classes above `SINGLE`.
     below: [i32; CLASSES + 1],
-    seen: u32,
+    single: Chance,
+    weights: [u32; CLASSES],
+    period: u32,
+    countdown: u32,
 }
 
 impl Lengths {
-    pub fn new() -> Self {
-        Self {
-            below: core::array::from_fn(|class| (TOTAL as usize / CLASSES * class) as i32),
-            seen: FIRST_SEEN,
-        }
-    }
-
-    /// The parts of 2^24 that `class` has.
-    #[inline(always)]
-    pub fn parts(&self, class: usize) -> u32 {
-        (self.below[class + 1] - self.below[class]) as u32
+    fn new() -> Self {
+        let weights = [RUN_WEIGHT / 4; CLASSES];
+        let mut lengths =
+            Self { below: [0; _], single: Chance::EVEN, weights, period: 0, countdown: 0 };
+        lengths.follow();
+        lengths
     }
 
     #[inline(always)]
@@ -75,19 +94,33 @@ impl Lengths {
         ((passed as u32).trailing_zeros() as usize - 1) % CLASSES
     }
 
-    /// Moves towards the distribution in which `class` has all but the others' floors. Rounding
-    /// down keeps the order and never takes a class under its floor.
     #[inline(always)]
-    pub fn learn<S: Simd>(&mut self, simd: S, class: usize) {
-        self.seen += u32::from(self.seen < MOST_SEEN);
-        let shift = self.seen.ilog2();
-        for (v, lanes) in self.below.chunks_exact_mut(8).enumerate() {
-            let index = i32x8::from_fn(simd, |lane| (8 * v + lane) as i32);
-            let above =
-                index.simd_gt(class as i32).to_vector() & (TOTAL as i32 - FLOOR * CLASSES as i32);
-            let below = i32x8::from_slice(simd, lanes);
-            (below + ((index * FLOOR + above - below) >> shift)).store_slice(lanes);
+    fn learn(&mut self, class: usize) {
+        self.weights[class] += RUN_WEIGHT;
+        self.countdown -= 1;
+        if self.countdown == 0 {
+            self.follow();
         }
+    }
+
+    /// No weight falls below 7, so each class keeps over a hundred parts of the total.
+    #[cold]
+    fn follow(&mut self) {
+        let sum: u32 = self.weights.iter().sum();
+        self.single = Chance::within(
+            (u64::from(TOTAL) * u64::from(self.weights[SINGLE]) / u64::from(sum)) as u32,
+        );
+        let (unit, mut below) = ((TOTAL << 7) / (sum - self.weights[SINGLE]), 0);
+        for class in SINGLE + 1..CLASSES {
+            self.below[class] = (below >> 7) as i32;
+            below += self.weights[class] * unit;
+        }
+        self.below[CLASSES] = TOTAL as i32;
+        if sum > MOST_WEIGHT {
+            self.weights.iter_mut().for_each(|weight| *weight -= *weight / 8);
+        }
+        self.period = (self.period + 1).min(LONGEST_PERIOD);
+        self.countdown = self.period;
     }
 }
 
@@ -108,9 +141,15 @@ impl Gaps for Colours {
         left: usize,
     ) -> Result<Gap, Starved> {
         let lengths = &mut self.lengths[self.colour % 2];
+        if side.bit(lengths.single, zeros == 0) {
+            side.commit()?;
+            lengths.learn(SINGLE);
+            self.colour ^= 1;
+            return Ok(Gap::OneAfter(0));
+        }
         let class = match C::DECODES {
             true => lengths.find(simd, side.peek(TOTAL)),
-            false if zeros < left => classify(zeros + 1).0,
+            false if zeros < left => classify(zeros + 1),
             false => TO_END,
         };
         side.take(TOTAL, lengths.below[class] as u32, lengths.below[class + 1] as u32);
@@ -121,7 +160,7 @@ impl Gaps for Colours {
             None => Gap::Zeros(left),
         };
         side.commit()?;
-        lengths.learn(simd, class);
+        lengths.learn(class);
         self.colour ^= 1;
         Ok(gap)
     }
@@ -171,7 +210,7 @@ mod tests {
     #[test]
     fn every_length_lies_in_its_class() {
         for len in (1..3000).chain((12..24).flat_map(|log| [(1 << log) - 1, 1 << log])) {
-            let (least, raw_bits) = RANGES[classify(len).0];
+            let (least, raw_bits) = RANGES[classify(len)];
             assert!((least..least + (1 << raw_bits)).contains(&(len as u32)), "{len}");
         }
     }

@@ -70,7 +70,7 @@ impl BitPricer {
         let mut earlier = [0; CHUNK];
         let ones = count_differences(chunk.bytes, &earlier);
         let found = if menu.offers(lanes::REPEAT.start) {
-            self.matcher.find(chunk, ones, &mut earlier)
+            self.matcher.find(simd, chunk, ones, &mut earlier)
         } else {
             None
         };
@@ -92,7 +92,7 @@ impl BitPricer {
         }
 
         if menu.offers(lanes::RUNS) {
-            self.runs.price(simd, chunk.bytes, ones, scale, cells, budget);
+            self.runs.price(chunk.bytes, ones, scale, cells, budget);
         }
         if menu.offers(lanes::QCODER) {
             for (cell, bytes) in cells.iter_mut().zip(chunk.bytes.chunks(scale.cell())) {

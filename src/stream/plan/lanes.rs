@@ -97,6 +97,8 @@ impl Scale {
                 SHAPED => SAMPLES_ENTRY_BITS,
                 _ if REPEAT.contains(&lane) => 40,
                 RUNS => 20,
+                // Less than the even rung of `bernoulli`, which costs the same and is slower.
+                STORED => 12,
                 _ if self == Self::Fine => 13,
                 _ => 16,
             };

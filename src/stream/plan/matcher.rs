@@ -2,17 +2,23 @@
 
 use alloc::{vec, vec::Vec};
 
+use fearless_simd::{prelude::*, u8x32};
+
 use super::content::Chunk;
 use crate::stream::estimate::CHUNK;
 
-/// The bytes that must match exactly for a distance to be tried. One key is kept for each so many
-/// bytes, and a probe tries as many neighbouring positions.
+/// The bytes that must match exactly for a distance to be tried. One key is taken from each so many
+/// bytes, at a place that their content chooses, so that a copy at any distance has many of the same.
 const KEY: usize = 32;
 /// An entry holds a position modulo 2^20, which bounds the distance, and check bits above it.
 const POSITION_BITS: u32 = 20;
 const POSITION_MASK: u32 = (1 << POSITION_BITS) - 1;
-/// The places in a chunk that are probed.
-const PROBES: usize = 2;
+/// The most new distances that are tried on a chunk.
+const TRIES: usize = 3;
+/// The distances of a chunk that are remembered for a second vote.
+const VOTES: usize = 64;
+/// Shorter chunks keep the last distance.
+const LEAST_SEARCHED: usize = 4 * KEY;
 const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +29,7 @@ pub(super) struct Match {
 
 #[derive(Debug, Default)]
 pub(super) struct Matcher {
-    /// Allocated at the first chunk that is long enough to probe.
+    /// Allocated at the first chunk that is long enough to search.
     table: Vec<u32>,
     /// The distance that was used last; 0 before the first.
     distance: usize,
@@ -32,8 +38,9 @@ pub(super) struct Matcher {
 impl Matcher {
     /// The match to offer for `chunk`, which has `ones` ones. Its bytes are left in `earlier`.
     #[inline(always)]
-    pub fn find(
+    pub fn find<S: Simd>(
         &mut self,
+        simd: S,
         chunk: Chunk<'_>,
         ones: u32,
         earlier: &mut [u8; CHUNK],
@@ -44,20 +51,14 @@ impl Matcher {
         let plain = rarer(ones);
         let mut differing =
             if self.distance > 0 { differences(chunk, self.distance, earlier) } else { ones };
-        if bytes.len() >= 2 * KEY * PROBES {
-            if self.table.is_empty() {
-                self.table = vec![0; chunk.history.reach().min(1 << POSITION_BITS) / KEY];
-            }
-            for part in 0..PROBES {
+        if bytes.len() >= LEAST_SEARCHED && plain > 0 {
+            for distance in
+                self.candidates(simd, chunk).into_iter().filter(|&distance| distance > 0)
+            {
                 let best = rarer(differing).min(plain);
                 if best <= plain / 8 {
                     break;
                 }
-                let Some(distance) =
-                    self.probe(chunk, part).filter(|&distance| distance != self.distance)
-                else {
-                    continue;
-                };
                 // A new distance has to be sent, so it must be clearly better.
                 let other = differences(chunk, distance, earlier);
                 if rarer(other) + 8 + best / 4 < best {
@@ -66,7 +67,6 @@ impl Matcher {
                     chunk.copy_earlier(self.distance, earlier);
                 }
             }
-            self.insert(chunk);
         }
         let is_useful = self.distance > 0 && (rarer(differing) < plain || rarer(differing) == 0);
         is_useful.then_some(Match {
@@ -75,54 +75,49 @@ impl Matcher {
         })
     }
 
-    /// Looks for a known key near the first varied bytes of one part of the chunk.
+    /// Looks up and records the chunk's keys. Returns new distances to try, or zeros: the first that
+    /// two keys agree on, and failing that the last that any key gave.
     #[inline(always)]
-    fn probe(&self, chunk: Chunk<'_>, part: usize) -> Option<usize> {
-        let (bytes, len) = (chunk.bytes, chunk.bytes.len() / PROBES);
-        let first = (part * len..=(part + 1) * len - 2 * KEY)
-            .step_by(8)
-            .find(|&at| key(&bytes[at + KEY - 8..]).is_some())?;
-        for at in first..first + KEY {
-            let Some(key) = key(&bytes[at..]) else { continue };
-            let (slot, check) = self.place(key);
-            let position = (chunk.position + at as u64) as u32;
-            let distance = (position.wrapping_sub(self.table[slot]) & POSITION_MASK) as usize;
-            if self.table[slot] & !POSITION_MASK == check && (1..=chunk.reach()).contains(&distance)
-            {
-                return Some(distance);
+    fn candidates<S: Simd>(&mut self, simd: S, chunk: Chunk<'_>) -> [usize; TRIES] {
+        if self.table.is_empty() {
+            self.table = vec![0; chunk.history.reach().min(1 << POSITION_BITS) / KEY];
+        }
+        let (mut tries, mut agreed, mut voted) = ([0; TRIES], 0, [0; VOTES]);
+        let (mask, reach) = (self.table.len() - 1, chunk.reach());
+        for (index, bytes) in chunk.bytes.windows(2 * KEY).step_by(KEY).enumerate() {
+            let Some((at, key)) = key(simd, bytes) else { continue };
+            let position = (chunk.position as u32).wrapping_add((index * KEY + at) as u32);
+            let entry = (key >> 17) as u32 & !POSITION_MASK | position & POSITION_MASK;
+            let old = core::mem::replace(&mut self.table[(key >> 49) as usize & mask], entry);
+            let distance = (entry.wrapping_sub(old) & POSITION_MASK) as usize;
+            if (old ^ entry) >> POSITION_BITS == 0 && distance <= reach && agreed < TRIES {
+                let has_vote =
+                    core::mem::replace(&mut voted[distance % VOTES], distance) == distance;
+                if distance != self.distance && !tries[..agreed].contains(&distance) {
+                    tries[agreed] = distance;
+                    agreed += usize::from(has_vote);
+                }
             }
         }
-        None
-    }
-
-    #[inline(always)]
-    fn insert(&mut self, chunk: Chunk<'_>) {
-        for (index, bytes) in chunk.bytes.chunks_exact(KEY).enumerate() {
-            if let Some(key) = key(bytes) {
-                let (slot, check) = self.place(key);
-                self.table[slot] =
-                    check | (chunk.position + (index * KEY) as u64) as u32 & POSITION_MASK;
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn place(&self, key: u64) -> (usize, u32) {
-        ((key >> 49) as usize & (self.table.len() - 1), (key >> 17) as u32 & !POSITION_MASK)
+        tries
     }
 }
 
-/// A hash of the first bytes that ignores complementing; none if all their bits are alike.
+/// The place among the first [`KEY`] of `bytes` where two neighbours differ most, and a hash of the
+/// key there. Neither changes if all bits are complemented. There is none where all bits are alike.
 #[inline(always)]
-fn key(bytes: &[u8]) -> Option<u64> {
-    let words = bytes.first_chunk::<KEY>()?.as_chunks().0;
-    let flip = u64::from(bytes[0] & 1).wrapping_neg();
-    let (mut any, mut hash) = (0, 0u64);
-    for word in words {
-        let word = u64::from_le_bytes(*word) ^ flip;
-        (any, hash) = (any | word, (hash.rotate_left(29) ^ word).wrapping_mul(MULTIPLIER));
+fn key<S: Simd>(simd: S, bytes: &[u8]) -> Option<(usize, u64)> {
+    let steps = u8x32::from_slice(simd, &bytes[..KEY]) ^ u8x32::from_slice(simd, &bytes[1..=KEY]);
+    let largest = steps.reduce_max();
+    if largest == 0 && matches!(bytes[0], 0 | u8::MAX) {
+        return None;
     }
-    (any != 0).then_some(hash)
+    let at = steps.simd_eq(largest).to_bitmask().trailing_zeros() as usize % KEY;
+    let (flip, mut hash) = (u64::from(bytes[at] & 1).wrapping_neg(), 0u64);
+    for word in bytes[at..at + KEY].as_chunks().0 {
+        hash = (hash.rotate_left(29) ^ u64::from_le_bytes(*word) ^ flip).wrapping_mul(MULTIPLIER);
+    }
+    Some((at, hash))
 }
 
 /// Copies the bytes `distance` before the chunk to `earlier`, and counts the bits that differ.

@@ -35,7 +35,7 @@ const CHUNKS_PER_WINDOW: usize = 8;
 /// A narrower window has too few coarse cells to search.
 const LEAST_COARSE_WINDOW: usize = 1024;
 /// The most cells in a chunk, which bounds the memory of their costs.
-const MOST_CELLS: usize = 256;
+const MOST_CELLS: usize = CHUNK / 8;
 /// The work of reading one byte of a file header.
 const HEADER_WORK: usize = 10;
 
