@@ -2,7 +2,7 @@
 
 use core::hint::select_unpredictable;
 
-use super::side::{WORD_BITS, sealed::Sealed, share, split};
+use super::side::{WORD_BITS, sealed::Sealed, share, split, word_share, word_shift};
 use super::{Chance, Interval, MAX_STEP, Side, Starved};
 
 /// The bytes that the decoder looks at at once.
@@ -133,6 +133,13 @@ impl Side for Decoder<'_> {
         let value = self.locate(1 << count);
         self.narrow(share(self.now.range, 1 << count, value, value + 1));
         value as u32
+    }
+
+    #[inline(always)]
+    fn word(&mut self, _value: u32) -> u32 {
+        let value = (self.now.value >> word_shift(self.now.range)).min(u32::MAX.into()) as u32;
+        self.narrow(word_share(self.now.range, value));
+        value
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
-use super::side::{WORD_BITS, sealed::Sealed, share, split};
+use super::side::{WORD_BITS, sealed::Sealed, share, split, word_share};
 use super::{Chance, Interval, Side, Starved};
 
 /// A range encoder that appends to a vector.
@@ -102,6 +102,12 @@ impl Side for Encoder<'_> {
         let value = u64::from(value) & ((1 << count) - 1);
         self.narrow(share(self.interval.range, 1 << count, value, value + 1));
         value as u32
+    }
+
+    #[inline(always)]
+    fn word(&mut self, value: u32) -> u32 {
+        self.narrow(word_share(self.interval.range, value));
+        value
     }
 
     #[inline(always)]

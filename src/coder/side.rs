@@ -24,6 +24,10 @@ pub trait Side: sealed::Sealed {
     /// Codes the low `count` bits of `value`, all values being alike. `count` is at most 32.
     fn bits(&mut self, count: u32, value: u32) -> u32;
 
+    /// Codes 32 bits, all values being alike, with no division. The first of a row of words wastes
+    /// up to one bit, as it rounds the range down to a power of two.
+    fn word(&mut self, value: u32) -> u32;
+
     /// Where in `0..total` the next symbol lies; 0 when encoding. [`take`](Self::take) must follow.
     fn peek(&self, total: u32) -> u32;
 
@@ -106,6 +110,26 @@ pub(super) fn share(range: u64, total: u64, from: u64, to: u64) -> (u64, u64) {
     let unit = range / total;
     let start = unit * from;
     (start, core::hint::select_unpredictable(to == total, range - start, unit * (to - from)))
+}
+
+/// The logarithm of a word's share of `range`.
+#[inline(always)]
+pub(super) fn word_shift(range: u64) -> u32 {
+    (range >> WORD_BITS | 1).ilog2()
+}
+
+/// The start and size of `word` in `range`. The last word also gets what is left over.
+#[inline(always)]
+pub(super) fn word_share(range: u64, word: u32) -> (u64, u64) {
+    let start = u64::from(word) << word_shift(range);
+    // A branch, unlike a selection, keeps the next range from waiting for the word.
+    (start, if word == u32::MAX { left_over(range, start) } else { 1 << word_shift(range) })
+}
+
+#[cold]
+#[inline(never)]
+fn left_over(range: u64, start: u64) -> u64 {
+    range - start
 }
 
 /// The size of a one's part of `range`, which lies below the zero's.

@@ -74,8 +74,6 @@ struct OpenSpan {
     /// The position in the history at which it ends.
     end: u64,
     extent: Extent,
-    /// The wire's cost before it.
-    cost: u64,
 }
 
 impl Encoder {
@@ -246,7 +244,7 @@ impl Stream {
         self.checks.add(self.planner.content(order.len));
         budget.spend(order.len / BYTES_PER_WORK);
         let end = self.stable.history.end() + order.len as u64;
-        self.span = Some(OpenSpan { order, end, extent, cost: self.wire.cost() });
+        self.span = Some(OpenSpan { order, end, extent });
     }
 
     /// A message that ends as the last one did is ended by its mark, unless that byte is common in
@@ -262,7 +260,7 @@ impl Stream {
         Extent::Bytes(order.len)
     }
 
-    fn code(&mut self, OpenSpan { order, end, extent, cost }: OpenSpan, budget: &mut Budget) {
+    fn code(&mut self, OpenSpan { order, end, extent }: OpenSpan, budget: &mut Budget) {
         let (model, history) = self.stable.current();
         let (input, before) = (self.planner.content(order.len), history.end());
         let mark = (extent == Extent::Marked).then_some(self.controls.mark);
@@ -278,7 +276,7 @@ impl Stream {
                 .expect("encoding cannot starve");
         }
         if is_complete {
-            self.planner.coded(order, self.wire.cost().wrapping_sub(cost));
+            self.planner.coded(order);
             self.span = None;
         }
     }
@@ -295,13 +293,6 @@ impl Wire {
     /// How many bytes the coder has written.
     fn offset(&self) -> u64 {
         self.dropped + self.bytes.len() as u64
-    }
-
-    /// A reading of [`coder::Encoder::cost`] that counts the dropped bytes too, modulo 2^64.
-    fn cost(&mut self) -> u64 {
-        self.dropped
-            .wrapping_mul(8 * u64::from(coder::BIT))
-            .wrapping_add(self.with(|side| side.cost()))
     }
 
     /// The bytes that are final and not yet handed out.

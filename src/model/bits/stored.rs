@@ -7,8 +7,10 @@ use crate::model::{Halt, Rules, Setup, Span};
 
 /// The bytes of one step: as many as the coder takes at once.
 const WORD: usize = 4;
+/// The bytes that are pushed at once.
+const PIECE: usize = 1024;
 /// The work of one step.
-const STEP_WORK: usize = 12;
+const STEP_WORK: usize = 5;
 
 pub(crate) struct Stored;
 
@@ -28,14 +30,27 @@ impl Rules for Stored {
         side: &mut C,
         span: &mut Span<'_>,
     ) -> Result<(), Halt> {
-        let (mut ahead, words) = (span.ahead(), span.left() / WORD);
-        for _ in 0..words.min(span.budget.affords(STEP_WORK)) {
-            let word;
-            (word, ahead) = ahead.split_first_chunk().unwrap_or((&[0; WORD], &[]));
-            let word = side.bits(u32::BITS, u32::from_be_bytes(*word));
-            side.commit()?;
-            span.history.extend(&word.to_be_bytes());
-            span.budget.spend(STEP_WORK);
+        while span.left() >= WORD {
+            let mut words = [[0; WORD]; PIECE / WORD];
+            let words = &mut words[..span.left().min(PIECE) / WORD];
+            if !C::DECODES {
+                words.copy_from_slice(&span.ahead().as_chunks().0[..words.len()]);
+            }
+            let mut done = 0;
+            for word in words.iter_mut() {
+                *word = side.word(u32::from_be_bytes(*word)).to_be_bytes();
+                if side.commit().is_err() {
+                    break;
+                }
+                done += 1;
+            }
+            span.history.extend(words[..done].as_flattened());
+            span.budget.spend(done * STEP_WORK);
+            if done < words.len() {
+                return Err(Halt::Starved);
+            } else if span.budget.is_spent() {
+                return Ok(());
+            }
         }
         while (1..WORD).contains(&span.left()) {
             let byte = side.bits(u8::BITS, span.ahead().first().map_or(0, |&byte| byte.into()));

@@ -28,9 +28,9 @@ mod survey;
 mod text;
 mod tracker;
 
+use crate::Layout;
 use crate::coder::BIT;
 use crate::model::Budget;
-use crate::{Layout, Model};
 pub(super) use noise::is_noise;
 use recent::Recent;
 use survey::Character;
@@ -157,9 +157,6 @@ impl Estimator {
         }
         Estimate { text, samples, rivals: Rivals::Price }
     }
-
-    /// Learns that `len` bytes from `position` were coded by `model` at `cost`.
-    pub fn observe(&mut self, _model: Model, _position: u64, _len: usize, _cost: u64) {}
 }
 
 /// The same `rate` for each byte of `chunk`.

@@ -158,9 +158,8 @@ impl Planner {
         &self.held.from(self.held.start())[..len]
     }
 
-    /// Notes that `order` was coded, at `cost` in units of [`BIT`](crate::coder::BIT).
-    pub fn coded(&mut self, order: Order, cost: u64) {
-        self.pricer.observe(order.target.row.model, self.held.start(), order.len, cost);
+    /// Notes that `order` was coded.
+    pub fn coded(&mut self, order: Order) {
         self.held.release(order.len);
     }
 

@@ -7,12 +7,12 @@ use super::content::Chunk;
 use super::lanes::{self, Cell, LANES, Scale};
 use super::matcher::Match;
 use super::menu::Menu;
+use crate::Options;
 use crate::coder::BIT;
 use crate::model::Budget;
 use crate::segment::BARRED;
 use crate::stream::control::Target;
 use crate::stream::estimate::{CELL, CHUNK, Estimator, Rivals, is_noise};
-use crate::{Model, Options};
 
 /// What a byte is taken to cost under a declared geometry. Its model is trusted: only a long
 /// stretch that costs a rival almost nothing is worth two switches.
@@ -85,11 +85,6 @@ impl Pricer {
             }
         }
         offer
-    }
-
-    /// Tells the estimator what a span really cost.
-    pub fn observe(&mut self, model: Model, position: u64, len: usize, cost: u64) {
-        self.estimator.observe(model, position, len, cost);
     }
 
     /// Training has already raced `classes` against `text`, so familiar content goes to the winner.
