@@ -6,6 +6,8 @@ extern crate alloc;
 extern crate std;
 
 pub mod coder;
+#[cfg(feature = "std")]
+mod io;
 mod layout;
 mod memory;
 mod model;
@@ -15,6 +17,19 @@ mod simd;
 mod stream;
 pub mod train;
 
+#[cfg(feature = "stream")]
+pub use io::chunks;
+#[cfg(feature = "codec")]
+pub use io::codec;
+#[cfg(feature = "futures")]
+pub use io::futures;
+#[cfg(feature = "tokio")]
+pub use io::tokio;
+#[cfg(feature = "std")]
+pub use io::{
+    adapter,
+    blocking::{bufread, write},
+};
 pub use layout::{ByteOrder, Channels, Layout, Sample, Width};
 pub use memory::Memory;
 pub use model::{Effort, Model};

@@ -156,7 +156,9 @@ impl Encoder {
     /// Writes a flush although there is no content since the last: an empty message.
     #[cfg(feature = "codec")]
     pub(crate) fn repeat_flush(&mut self) {
-        self.stream.closing.get_or_insert(Control::Flush);
+        if !self.stream.is_finished {
+            self.stream.closing.get_or_insert(Control::Flush);
+        }
     }
 }
 

@@ -18,6 +18,8 @@ mod whole;
 pub use decoder::Decoder;
 pub use encoder::Encoder;
 pub use error::Error;
+#[cfg(feature = "std")]
+pub(crate) use options::Idle;
 pub use options::{Check, DecodeOptions, Options, Search, WindowSize};
 pub use progress::{Flush, Progress, Stop};
 pub use whole::{compress, compress_with, decompress, decompress_with};

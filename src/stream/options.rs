@@ -46,6 +46,15 @@ impl WindowSize {
     }
 }
 
+/// What a read-side encoder does when its source has nothing ready.
+#[cfg(feature = "std")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Idle {
+    #[default]
+    Flush,
+    Hold,
+}
+
 /// How to encode. The defaults need no tuning.
 ///
 /// ```
@@ -65,6 +74,8 @@ pub struct Options {
     pub(crate) search: Search,
     window: Option<WindowSize>,
     pub(crate) profile: Option<Profile>,
+    #[cfg(feature = "std")]
+    pub(crate) idle: Idle,
 }
 
 impl Options {
@@ -113,6 +124,13 @@ impl Options {
     /// Starts from a trained profile, which the decoder must hold too.
     pub fn profile(self, profile: Profile) -> Self {
         Self { profile: Some(profile), ..self }
+    }
+
+    /// Keeps a read-side encoder from flushing when its source has nothing ready. The wire then
+    /// depends on the content alone, and not on when it arrived.
+    #[cfg(feature = "std")]
+    pub fn hold_when_idle(self) -> Self {
+        Self { idle: Idle::Hold, ..self }
     }
 
     pub(crate) fn window_bytes(&self) -> usize {
@@ -197,6 +215,14 @@ impl DecodeOptions {
     /// unless a verified decoder is still holding bytes back.
     pub fn may_end_at_flush(self) -> Self {
         Self { may_end_at_flush: true, ..self }
+    }
+
+    /// The same for a peer that waits for an answer to each flush.
+    #[cfg(any(feature = "tokio", feature = "futures"))]
+    pub(crate) fn for_conversation(&self) -> Self {
+        let holds_back = self.release != Release::AtOnce;
+        let release = if holds_back { Release::AtCheckedFlushes } else { Release::AtOnce };
+        Self { release, ..self.clone() }
     }
 }
 

@@ -1,0 +1,103 @@
+//! The read-side adapter, as far as it is the same for every runtime.
+
+use core::{marker::PhantomData, pin::Pin};
+
+use pin_project_lite::pin_project;
+
+use super::Runtime;
+use crate::io::drive::{Engine, Pull};
+use crate::stream::Idle;
+use crate::{DecodeOptions, Decoder, Encoder, Layout, Options};
+
+pin_project! {
+    /// Reads from a buffered reader `R` through an encoder or a decoder.
+    ///
+    /// An encoder finishes its stream when `R` ends. It flushes when `R` has nothing ready, unless
+    /// [`Options::hold_when_idle`] is set, and before it passes on an error of `R`.
+    ///
+    /// A decoder hands out all it has before it waits on `R`, and consumes no byte beyond a stream's
+    /// end before it starts on the next. It is a buffered reader itself.
+    #[derive(Debug)]
+    pub struct Reader<R, C, M> {
+        #[pin]
+        pub(in crate::io) inner: R,
+        pub(in crate::io) pull: Pull<C>,
+        pub(super) runtime: PhantomData<M>,
+    }
+}
+
+impl<R, M: Runtime> Reader<R, Encoder, M> {
+    /// Encodes what `inner` gives, with the default options.
+    pub fn new(inner: R) -> Self {
+        Self::with_options(inner, &Options::new())
+    }
+
+    /// Encodes what `inner` gives.
+    pub fn with_options(inner: R, options: &Options) -> Self {
+        let pull = Pull::new(Encoder::with_options(options), M::PACE, options.idle);
+        Self { inner, pull, runtime: PhantomData }
+    }
+
+    /// Changes the layout of the content that is not yet taken; see [`Encoder::set_layout`].
+    pub fn set_layout(&mut self, layout: Layout) {
+        self.pull.drive.core.set_layout(layout);
+    }
+
+    /// Takes no more from the source, and leaves it open. Reads give the rest of the stream, and
+    /// then its end.
+    pub fn finish(&mut self) {
+        self.pull.finish();
+    }
+}
+
+impl<R, M: Runtime> Reader<R, Decoder, M> {
+    /// Decodes what `inner` gives, with the default options.
+    pub fn new(inner: R) -> Self {
+        Self::with_options(inner, &DecodeOptions::new())
+    }
+
+    /// Decodes what `inner` gives. Under [`DecodeOptions::single_stream`], reads end with the
+    /// stream, and what follows stays in `inner`.
+    pub fn with_options(inner: R, options: &DecodeOptions) -> Self {
+        let pull = Pull::new(Decoder::with_options(options), M::PACE, Idle::Hold);
+        Self { inner, pull, runtime: PhantomData }
+    }
+}
+
+impl<R, C: Engine, M> Reader<R, C, M> {
+    /// The bytes taken from the source.
+    pub fn total_in(&self) -> u64 {
+        self.pull.drive.core.totals().0
+    }
+
+    /// The bytes that were read from this adapter.
+    pub fn total_out(&self) -> u64 {
+        self.pull.drive.core.totals().1 - self.pull.offered.filled().len() as u64
+    }
+
+    /// The source.
+    pub fn get_ref(&self) -> &R {
+        &self.inner
+    }
+
+    /// The source. What is read from it directly is missing from the stream.
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.inner
+    }
+
+    /// The source, pinned.
+    pub fn get_pin_mut(self: Pin<&mut Self>) -> Pin<&mut R> {
+        self.project().inner
+    }
+
+    /// Gives the source back. Output that was not read is lost.
+    pub fn into_inner(self) -> R {
+        self.inner
+    }
+
+    #[cfg(any(feature = "tokio", feature = "futures"))]
+    pub(in crate::io) fn parts(self: Pin<&mut Self>) -> (Pin<&mut R>, &mut Pull<C>) {
+        let this = self.project();
+        (this.inner, this.pull)
+    }
+}

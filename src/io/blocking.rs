@@ -1,0 +1,164 @@
+//! The shell for `std::io`.
+
+use core::task::{Context, Poll, Waker};
+use std::io::{self, BufRead, ErrorKind, IoSlice, Read, Write};
+
+use super::adapter::{Blocking, Reader, Writer};
+use super::drive::{Engine, Sink, Source};
+use crate::Decoder;
+
+pub mod bufread {
+    //! Adapters that read from a [`BufRead`](std::io::BufRead).
+    //!
+    //! A source is idle when it fails with `WouldBlock`, as a non-blocking socket does. That error
+    //! is passed on and does not stick. An encoder cannot tell that a blocking source will block,
+    //! so use [`write::Encoder`](crate::write::Encoder) and flush it where messages end.
+
+    use crate::adapter::{Blocking, Reader};
+
+    /// Reads the wire for the content of `R`.
+    pub type Encoder<R> = Reader<R, crate::Encoder, Blocking>;
+
+    /// Reads the content for the wire in `R`.
+    ///
+    /// ```
+    /// use std::io::BufRead;
+    ///
+    /// let wire = switchback::compress(b"one\ntwo\n");
+    /// let lines = switchback::bufread::Decoder::new(&wire[..]).lines();
+    /// assert_eq!(lines.collect::<Result<Vec<_>, _>>()?, ["one", "two"]);
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub type Decoder<R> = Reader<R, crate::Decoder, Blocking>;
+}
+
+pub mod write {
+    //! Adapters that write to a [`Write`](std::io::Write).
+    //!
+    //! `WouldBlock` is passed on and does not stick: the call took nothing, and may be repeated.
+
+    use crate::adapter::{Blocking, Writer};
+
+    /// Takes content, and writes the wire to `W`.
+    ///
+    /// ```
+    /// use std::io::Write;
+    ///
+    /// let mut encoder = switchback::write::Encoder::new(Vec::new());
+    /// encoder.write_all(b"a rose is a rose is a rose")?;
+    /// encoder.finish()?;
+    /// assert_eq!(switchback::decompress(encoder.get_ref())?, b"a rose is a rose is a rose");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub type Encoder<W> = Writer<W, crate::Encoder, Blocking>;
+
+    /// Takes wire, and writes the content to `W`.
+    pub type Decoder<W> = Writer<W, crate::Decoder, Blocking>;
+}
+
+/// A transport as the drive loop sees it, with `WouldBlock` as `Pending`.
+struct Polled<'a, T>(&'a mut T);
+
+fn polled<T>(outcome: io::Result<T>) -> Poll<io::Result<T>> {
+    match outcome {
+        Err(error) if error.kind() == ErrorKind::WouldBlock => Poll::Pending,
+        outcome => Poll::Ready(outcome),
+    }
+}
+
+fn once<T>(poll: impl FnOnce(&mut Context<'_>) -> Poll<io::Result<T>>) -> io::Result<T> {
+    match poll(&mut Context::from_waker(Waker::noop())) {
+        Poll::Ready(outcome) => outcome,
+        Poll::Pending => Err(ErrorKind::WouldBlock.into()),
+    }
+}
+
+impl<R: BufRead> Source for Polled<'_, R> {
+    fn poll_fill(&mut self, _: &mut Context<'_>) -> Poll<io::Result<&[u8]>> {
+        polled(self.0.fill_buf())
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.0.consume(len);
+    }
+}
+
+impl<W: Write> Sink for Polled<'_, W> {
+    fn poll_write(&mut self, _: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
+        polled(self.0.write(bytes))
+    }
+
+    fn poll_flush(&mut self, _: &mut Context<'_>) -> Poll<io::Result<()>> {
+        polled(self.0.flush())
+    }
+}
+
+impl<R: BufRead, C: Engine> Read for Reader<R, C, Blocking> {
+    fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
+        once(|cx| self.pull.poll_read(cx, &mut Polled(&mut self.inner), buf))
+    }
+}
+
+impl<R: BufRead> BufRead for Reader<R, Decoder, Blocking> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        once(|cx| self.pull.poll_fill(cx, &mut Polled(&mut self.inner)))
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.pull.offered.consume(len);
+    }
+}
+
+impl<W: Write, C: Engine> Writer<W, C, Blocking> {
+    /// Ends the stream and flushes the transport.
+    ///
+    /// # Errors
+    /// If the transport fails, or a decoder's input is bad or cut short.
+    pub fn finish(&mut self) -> io::Result<()> {
+        once(|cx| self.push.poll_finish(cx, &mut Polled(&mut self.inner)))
+    }
+}
+
+impl<W: Write, C: Engine> Write for Writer<W, C, Blocking> {
+    fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
+        self.write_vectored(&[IoSlice::new(buf)])
+    }
+
+    fn write_vectored(&mut self, bufs: &[IoSlice<'_>]) -> io::Result<usize> {
+        once(|cx| self.push.poll_write(cx, &mut Polled(&mut self.inner), bufs))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        once(|cx| self.push.poll_flush(cx, &mut Polled(&mut self.inner)))
+    }
+}
+
+impl<R: Write, C> Write for Reader<R, C, Blocking> {
+    fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
+        self.inner.write(buf)
+    }
+
+    fn write_vectored(&mut self, bufs: &[IoSlice<'_>]) -> io::Result<usize> {
+        self.inner.write_vectored(bufs)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.inner.flush()
+    }
+}
+
+impl<W: Read, C> Read for Writer<W, C, Blocking> {
+    fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
+        self.inner.read(buf)
+    }
+}
+
+impl<W: BufRead, C> BufRead for Writer<W, C, Blocking> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.inner.fill_buf()
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.inner.consume(len);
+    }
+}

@@ -1,0 +1,215 @@
+//! Adapters for a `Stream` of `Bytes`, such as an HTTP body.
+//!
+//! Everything that a chunk stands for comes out before the source is asked for the next, in chunks
+//! of at most 8 KiB. An error is the last item, and comes after the data before it. With the
+//! feature `tokio`, work is charged to tokio's cooperative budget.
+//!
+//! ```
+//! use bytes::Bytes;
+//! use futures_util::{TryStreamExt, stream};
+//! use switchback::chunks::{Decoder, Encoder};
+//!
+//! # #[tokio::main(flavor = "current_thread")]
+//! # async fn main() -> std::io::Result<()> {
+//! let events = ["data: one\n\n", "data: two\n\n"].map(|event| std::io::Result::Ok(Bytes::from(event)));
+//! let wire = Encoder::new(stream::iter(events));
+//! let received: Vec<Bytes> = Decoder::new(wire).try_collect().await?;
+//! assert_eq!(received, ["data: one\n\n", "data: two\n\n"]);
+//! # Ok(())
+//! # }
+//! ```
+
+use core::pin::Pin;
+use core::task::{Context, Poll, ready};
+
+use bytes::{Buf, Bytes};
+use futures_core::{FusedStream, Stream};
+use pin_project_lite::pin_project;
+
+use super::drive::{Buffer, Drive, Engine, Pace};
+use crate::{DecodeOptions, Error, Flush, Layout, Options, Stop};
+
+#[cfg(feature = "tokio")]
+const PACE: Pace = Pace::Cooperative;
+#[cfg(not(feature = "tokio"))]
+const PACE: Pace = Pace::Waking;
+
+/// The wire for the chunks of `S`, flushed after each and finished when `S` ends.
+pub type Encoder<S> = Chunks<S, crate::Encoder>;
+
+/// The content for the chunks of wire in `S`, whose error type must be able to hold an [`Error`],
+/// as `io::Error` and `Box<dyn Error>` can.
+pub type Decoder<S> = Chunks<S, crate::Decoder>;
+
+pin_project! {
+    /// A stream of chunks through the sans-io core `C`. Use it as [`Encoder`] or [`Decoder`].
+    #[derive(Debug)]
+    #[must_use = "streams do nothing unless polled"]
+    pub struct Chunks<S, C> {
+        #[pin]
+        inner: S,
+        drive: Drive<C>,
+        state: State,
+        input: Bytes,
+        output: Buffer,
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum State {
+    Hungry,
+    Running(Flush),
+    Ended,
+}
+
+impl<S> Encoder<S> {
+    /// Encodes the chunks of `inner`, with the default options.
+    pub fn new(inner: S) -> Self {
+        Self::with_options(inner, &Options::new())
+    }
+
+    /// Encodes the chunks of `inner`.
+    pub fn with_options(inner: S, options: &Options) -> Self {
+        Self::with_core(inner, crate::Encoder::with_options(options))
+    }
+
+    /// Changes the layout of the content that is not yet taken; see
+    /// [`Encoder::set_layout`](crate::Encoder::set_layout).
+    pub fn set_layout(&mut self, layout: Layout) {
+        self.drive.core.set_layout(layout);
+    }
+
+    /// Takes no more chunks from the source. The rest of the stream follows, and then its end.
+    pub fn finish(&mut self) {
+        if self.state != State::Ended {
+            self.state = State::Running(Flush::Finish);
+        }
+    }
+}
+
+impl<S> Decoder<S> {
+    /// Decodes the chunks of `inner`, with the default options.
+    pub fn new(inner: S) -> Self {
+        Self::with_options(inner, &DecodeOptions::new())
+    }
+
+    /// Decodes the chunks of `inner`.
+    pub fn with_options(inner: S, options: &DecodeOptions) -> Self {
+        Self::with_core(inner, crate::Decoder::with_options(options))
+    }
+}
+
+impl<S, C: Engine> Chunks<S, C> {
+    fn with_core(inner: S, core: C) -> Self {
+        let (input, output) = Default::default();
+        Self { inner, drive: Drive::new(core, PACE), state: State::Hungry, input, output }
+    }
+
+    /// The bytes taken from the source.
+    pub fn total_in(&self) -> u64 {
+        self.drive.core.totals().0
+    }
+
+    /// The bytes in the chunks that came out.
+    pub fn total_out(&self) -> u64 {
+        self.drive.core.totals().1 - self.output.filled().len() as u64
+    }
+
+    /// The source.
+    pub fn get_ref(&self) -> &S {
+        &self.inner
+    }
+
+    /// The source. A chunk that is taken from it directly is missing from the stream.
+    pub fn get_mut(&mut self) -> &mut S {
+        &mut self.inner
+    }
+
+    /// The source, pinned.
+    pub fn get_pin_mut(self: Pin<&mut Self>) -> Pin<&mut S> {
+        self.project().inner
+    }
+
+    /// Gives the source back. The rest of the last chunk is lost; to keep it, use
+    /// [`into_parts`](Self::into_parts).
+    pub fn into_inner(self) -> S {
+        self.inner
+    }
+
+    /// Gives back the source, and what was not used of its last chunk: under
+    /// [`DecodeOptions::single_stream`], the first bytes after the stream.
+    pub fn into_parts(self) -> (S, Bytes) {
+        (self.inner, self.input)
+    }
+
+    fn poll_chunk<E>(
+        self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        convert: fn(Error) -> E,
+    ) -> Poll<Option<Result<Bytes, E>>>
+    where
+        S: Stream<Item = Result<Bytes, E>>,
+    {
+        let mut this = self.project();
+        let error = loop {
+            if *this.state == State::Ended {
+                return Poll::Ready(None);
+            }
+            ready!(this.drive.pacer.poll_turn(cx));
+            let State::Running(then) = *this.state else {
+                (*this.input, *this.state) = match ready!(this.inner.as_mut().poll_next(cx)) {
+                    Some(Ok(chunk)) => (chunk, State::Running(Flush::Sync)),
+                    None => (Bytes::new(), State::Running(Flush::Finish)),
+                    Some(Err(error)) => break error,
+                };
+                continue;
+            };
+            match this.drive.run(this.input, this.output.spare(), then) {
+                Ok(progress) => {
+                    this.input.advance(progress.consumed);
+                    this.output.fill(progress.produced);
+                    match progress.stop {
+                        Stop::Yield => continue,
+                        Stop::NeedsRoom => {}
+                        Stop::NeedsInput | Stop::Flushed => *this.state = State::Hungry,
+                        Stop::Finished => *this.state = State::Ended,
+                    }
+                }
+                Err(error) if this.output.is_empty() => break convert(error),
+                Err(_) => {}
+            }
+            if !this.output.is_empty() {
+                let chunk = Bytes::copy_from_slice(this.output.filled());
+                this.output.consume(chunk.len());
+                return Poll::Ready(Some(Ok(chunk)));
+            }
+        };
+        *this.state = State::Ended;
+        Poll::Ready(Some(Err(error)))
+    }
+}
+
+impl<S: Stream<Item = Result<Bytes, E>>, E> Stream for Encoder<S> {
+    type Item = Result<Bytes, E>;
+
+    fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
+        self.poll_chunk(cx, |_| unreachable!("no chunk is taken once finishing has begun"))
+    }
+}
+
+impl<S: Stream<Item = Result<Bytes, E>>, E: From<Error>> Stream for Decoder<S> {
+    type Item = Result<Bytes, E>;
+
+    fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
+        self.poll_chunk(cx, E::from)
+    }
+}
+
+impl<S, C> FusedStream for Chunks<S, C>
+where
+    Self: Stream,
+{
+    fn is_terminated(&self) -> bool {
+        self.state == State::Ended
+    }
+}

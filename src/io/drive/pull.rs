@@ -1,0 +1,138 @@
+//! Driving a core from the read side: input from a transport, output to the caller.
+
+use core::task::{Context, Poll, ready};
+use std::io;
+
+use super::{Buffer, Drive, Engine, Pace, failure::Failure};
+use crate::stream::Idle;
+use crate::{Flush, Stop};
+
+/// A buffered reader of any runtime.
+pub(in crate::io) trait Source {
+    fn poll_fill(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<&[u8]>>;
+
+    fn consume(&mut self, len: usize);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum State {
+    /// The core may have more to give without input, so the source is not asked.
+    Running(Flush),
+    /// The core needs input, and may be holding some back.
+    Hungry,
+    /// The core needs input, and has given out everything.
+    Flushed,
+    Ended,
+}
+
+#[derive(Debug)]
+pub(in crate::io) struct Pull<C> {
+    pub drive: Drive<C>,
+    state: State,
+    idle: Idle,
+    /// The source's error, which is due once the core is flushed.
+    failure: Failure,
+    /// Output that was offered for buffered reading.
+    pub offered: Buffer,
+}
+
+impl<C: Engine> Pull<C> {
+    pub fn new(core: C, pace: Pace, idle: Idle) -> Self {
+        Self {
+            drive: Drive::new(core, pace),
+            state: State::Flushed,
+            idle,
+            failure: Failure::default(),
+            offered: Buffer::default(),
+        }
+    }
+
+    /// Goes on as if the source had ended.
+    pub fn finish(&mut self) {
+        if !self.failure.is_set() {
+            self.state = State::Running(Flush::Finish);
+        }
+    }
+
+    pub fn poll_read(
+        &mut self,
+        cx: &mut Context<'_>,
+        source: &mut impl Source,
+        output: &mut [u8],
+    ) -> Poll<io::Result<usize>> {
+        if output.is_empty() || !self.offered.is_empty() {
+            return Poll::Ready(Ok(self.offered.move_to(output)));
+        }
+        self.poll_produce(cx, source, output)
+    }
+
+    pub fn poll_fill(
+        &mut self,
+        cx: &mut Context<'_>,
+        source: &mut impl Source,
+    ) -> Poll<io::Result<&[u8]>> {
+        if self.offered.is_empty() {
+            let mut offered = core::mem::take(&mut self.offered);
+            let outcome = self.poll_produce(cx, source, offered.spare());
+            self.offered = offered;
+            self.offered.fill(ready!(outcome)?);
+        }
+        Poll::Ready(Ok(self.offered.filled()))
+    }
+
+    /// Returns as soon as there is output, and with none only at the end.
+    fn poll_produce(
+        &mut self,
+        cx: &mut Context<'_>,
+        source: &mut impl Source,
+        output: &mut [u8],
+    ) -> Poll<io::Result<usize>> {
+        loop {
+            match self.state {
+                State::Ended => return Poll::Ready(Ok(0)),
+                State::Flushed => self.failure.check()?,
+                State::Running(_) | State::Hungry => {}
+            }
+            ready!(self.drive.pacer.poll_turn(cx));
+            let (input, then) = match self.state {
+                State::Running(then) => (&[][..], then),
+                _ => ready!(self.poll_input(cx, source)),
+            };
+            let progress = self.drive.run(input, output, then)?;
+            if progress.consumed > 0 {
+                source.consume(progress.consumed);
+            }
+            self.state = match progress.stop {
+                Stop::NeedsRoom | Stop::Yield => State::Running(then),
+                Stop::NeedsInput => State::Hungry,
+                Stop::Flushed => State::Flushed,
+                Stop::Finished => State::Ended,
+            };
+            if progress.produced > 0 {
+                return Poll::Ready(Ok(progress.produced));
+            }
+        }
+    }
+
+    /// What to give the core next, and what to ask of it.
+    fn poll_input<'a>(
+        &mut self,
+        cx: &mut Context<'_>,
+        source: &'a mut impl Source,
+    ) -> Poll<(&'a [u8], Flush)> {
+        let may_flush = self.state == State::Hungry && self.idle == Idle::Flush;
+        Poll::Ready(match source.poll_fill(cx) {
+            Poll::Ready(Ok([])) => (&[], Flush::Finish),
+            Poll::Ready(Ok(input)) => (input, Flush::None),
+            Poll::Ready(Err(error)) if error.kind() == io::ErrorKind::Interrupted => {
+                (&[], Flush::None)
+            }
+            Poll::Ready(Err(error)) => {
+                self.failure.set(error);
+                (&[], Flush::Sync)
+            }
+            Poll::Pending if may_flush && !self.drive.pacer.is_cut_short() => (&[], Flush::Sync),
+            Poll::Pending => return Poll::Pending,
+        })
+    }
+}

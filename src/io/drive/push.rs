@@ -1,0 +1,175 @@
+//! Driving a core from the write side: input from the caller, output to a transport.
+
+use core::task::{Context, Poll, ready};
+use std::io::{self, ErrorKind, IoSlice};
+
+use super::{Buffer, Drive, Engine, Pace, failure::Failure};
+use crate::{Error, Flush, Stop};
+
+/// A writer of any runtime.
+pub(in crate::io) trait Sink {
+    fn poll_write(&mut self, cx: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>>;
+
+    fn poll_flush(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>>;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Stage {
+    Open,
+    Finishing,
+    /// The whole stream is in the transport, which may be closing.
+    #[cfg(any(feature = "tokio", feature = "futures"))]
+    Closing,
+    #[cfg(any(feature = "tokio", feature = "futures"))]
+    Closed,
+}
+
+#[derive(Debug)]
+pub(in crate::io) struct Push<C> {
+    pub drive: Drive<C>,
+    pub unsent: Buffer,
+    stage: Stage,
+    failure: Failure,
+}
+
+impl<C: Engine> Push<C> {
+    pub fn new(core: C, pace: Pace) -> Self {
+        Self {
+            drive: Drive::new(core, pace),
+            unsent: Buffer::default(),
+            stage: Stage::Open,
+            failure: Failure::default(),
+        }
+    }
+
+    /// Takes as much of `slices` as it can without waiting, and waits only if that is nothing.
+    pub fn poll_write(
+        &mut self,
+        cx: &mut Context<'_>,
+        sink: &mut impl Sink,
+        slices: &[IoSlice<'_>],
+    ) -> Poll<io::Result<usize>> {
+        let mut slices = slices.iter().filter(|slice| !slice.is_empty());
+        let Some(first) = slices.next() else { return Poll::Ready(Ok(0)) };
+        let mut taken = match self.stage {
+            Stage::Open => ready!(self.poll_run(cx, sink, first, Flush::None))?,
+            _ => 0,
+        };
+        if taken == 0 {
+            return Poll::Ready(Err(Error::WriteAfterFinish.into()));
+        }
+        let mut offered = first.len();
+        for slice in slices {
+            if taken < offered || !self.drive.pacer.has_time() {
+                break;
+            }
+            // An error sticks in the core, for the next call to report.
+            let Ok(progress) = self.drive.run(slice, self.unsent.spare(), Flush::None) else {
+                break;
+            };
+            self.unsent.fill(progress.produced);
+            (taken, offered) = (taken + progress.consumed, offered + slice.len());
+        }
+        Poll::Ready(Ok(taken))
+    }
+
+    /// A finish that has begun is completed instead.
+    pub fn poll_flush(
+        &mut self,
+        cx: &mut Context<'_>,
+        sink: &mut impl Sink,
+    ) -> Poll<io::Result<()>> {
+        if self.stage > Stage::Finishing {
+            return Poll::Ready(self.failure.check());
+        }
+        let then = if self.stage == Stage::Open { Flush::Sync } else { Flush::Finish };
+        ready!(self.poll_run(cx, sink, &[], then))?;
+        self.poll_deliver(cx, sink)
+    }
+
+    pub fn poll_finish(
+        &mut self,
+        cx: &mut Context<'_>,
+        sink: &mut impl Sink,
+    ) -> Poll<io::Result<()>> {
+        self.stage = self.stage.max(Stage::Finishing);
+        self.poll_flush(cx, sink)
+    }
+
+    /// Finishes, and then calls `close` until it has succeeded once.
+    #[cfg(any(feature = "tokio", feature = "futures"))]
+    pub fn poll_close<S: Sink>(
+        &mut self,
+        cx: &mut Context<'_>,
+        sink: &mut S,
+        close: impl Fn(&mut S, &mut Context<'_>) -> Poll<io::Result<()>>,
+    ) -> Poll<io::Result<()>> {
+        ready!(self.poll_finish(cx, sink))?;
+        if self.stage != Stage::Closed {
+            self.stage = Stage::Closing;
+            ready!(poll_transport(&mut self.failure, || close(sink, cx)))?;
+            self.stage = Stage::Closed;
+        }
+        Poll::Ready(Ok(()))
+    }
+
+    /// Runs the core until it has taken some of `input` or done what `then` asks.
+    fn poll_run(
+        &mut self,
+        cx: &mut Context<'_>,
+        sink: &mut impl Sink,
+        input: &[u8],
+        then: Flush,
+    ) -> Poll<io::Result<usize>> {
+        self.failure.check()?;
+        loop {
+            if self.unsent.is_full() {
+                ready!(self.poll_drain(cx, sink))?;
+            }
+            ready!(self.drive.pacer.poll_turn(cx));
+            let progress = match self.drive.run(input, self.unsent.spare(), then) {
+                Ok(progress) => progress,
+                Err(error) => {
+                    ready!(self.poll_deliver(cx, sink))?;
+                    return Poll::Ready(Err(error.into()));
+                }
+            };
+            self.unsent.fill(progress.produced);
+            if progress.consumed > 0 || !matches!(progress.stop, Stop::NeedsRoom | Stop::Yield) {
+                return Poll::Ready(Ok(progress.consumed));
+            }
+        }
+    }
+
+    fn poll_drain(&mut self, cx: &mut Context<'_>, sink: &mut impl Sink) -> Poll<io::Result<()>> {
+        while !self.unsent.is_empty() {
+            let write = || match ready!(sink.poll_write(cx, self.unsent.filled())) {
+                Ok(0) => Poll::Ready(Err(ErrorKind::WriteZero.into())),
+                outcome => Poll::Ready(outcome),
+            };
+            let written = ready!(poll_transport(&mut self.failure, write))?;
+            self.unsent.consume(written);
+        }
+        Poll::Ready(Ok(()))
+    }
+
+    fn poll_deliver(&mut self, cx: &mut Context<'_>, sink: &mut impl Sink) -> Poll<io::Result<()>> {
+        ready!(self.poll_drain(cx, sink))?;
+        poll_transport(&mut self.failure, || sink.poll_flush(cx))
+    }
+}
+
+/// Repeats a call that was interrupted, and makes any other error stick.
+fn poll_transport<T>(
+    failure: &mut Failure,
+    mut call: impl FnMut() -> Poll<io::Result<T>>,
+) -> Poll<io::Result<T>> {
+    loop {
+        failure.check()?;
+        match ready!(call()) {
+            Ok(value) => return Poll::Ready(Ok(value)),
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => failure.set(error),
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! Adapters for `tokio::io`.
+//!
+//! Start with [`Duplex`] for a socket. The adapters in [`bufread`] and [`write`](mod@write) work one
+//! way, and stand where async-compression's do. All keep the rules in [`adapter`](crate::adapter),
+//! and charge their work to tokio's cooperative budget, so timers and other tasks keep running.
+//!
+//! ```
+//! use switchback::tokio::Duplex;
+//! use tokio::io::{AsyncBufReadExt, AsyncWriteExt};
+//!
+//! # #[tokio::main(flavor = "current_thread")]
+//! # async fn main() -> std::io::Result<()> {
+//! let (near, far) = tokio::io::duplex(1024);
+//! let (mut near, far) = (Duplex::new(near), Duplex::new(far));
+//! near.write_all(b"ping\n").await?;
+//! near.flush().await?;
+//! assert_eq!(far.lines().next_line().await?.unwrap(), "ping");
+//! # Ok(())
+//! # }
+//! ```
+
+mod duplex;
+mod reader;
+mod writer;
+
+/// A connection that encodes what is written and decodes what is read.
+pub type Duplex<T> = crate::adapter::Duplex<T, crate::adapter::Tokio>;
+
+pub mod bufread {
+    //! Adapters that read from an `AsyncBufRead`.
+
+    use crate::adapter::{Reader, Tokio};
+
+    /// Reads the wire for the content of `R`.
+    pub type Encoder<R> = Reader<R, crate::Encoder, Tokio>;
+
+    /// Reads the content for the wire in `R`.
+    pub type Decoder<R> = Reader<R, crate::Decoder, Tokio>;
+}
+
+pub mod write {
+    //! Adapters that write to an `AsyncWrite`.
+
+    use crate::adapter::{Tokio, Writer};
+
+    /// Takes content, and writes the wire to `W`.
+    pub type Encoder<W> = Writer<W, crate::Encoder, Tokio>;
+
+    /// Takes wire, and writes the content to `W`.
+    pub type Decoder<W> = Writer<W, crate::Decoder, Tokio>;
+}
+
+/// A transport as the drive loop sees it.
+struct Polled<'a, T>(core::pin::Pin<&'a mut T>);
