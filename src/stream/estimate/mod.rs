@@ -164,6 +164,6 @@ fn flat(chunk: &[u8], rate: u32) -> CellCosts {
     core::array::from_fn(|cell| rate * chunk.len().saturating_sub(cell * CELL).min(CELL) as u32)
 }
 
-fn total(costs: &CellCosts) -> u64 {
+pub(super) fn total(costs: &CellCosts) -> u64 {
     costs.iter().copied().map(u64::from).sum()
 }

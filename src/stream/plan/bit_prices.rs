@@ -31,6 +31,15 @@ const BIT_COSTS: ([i32; LANES], [i32; LANES]) = {
     (zero, extra)
 };
 
+/// The terms on which the bit models compete for a chunk.
+#[derive(Clone, Copy)]
+pub(super) struct Terms<'a> {
+    pub menu: &'a Menu,
+    pub scale: Scale,
+    /// What the whole chunk costs under the best of the other models.
+    pub rival: u64,
+}
+
 #[derive(Debug, Default)]
 pub(super) struct BitPricer {
     matcher: Matcher,
@@ -45,16 +54,15 @@ impl BitPricer {
     pub fn price(
         &mut self,
         chunk: Chunk<'_>,
-        menu: &Menu,
-        scale: Scale,
+        terms: Terms<'_>,
         cells: &mut [Cell],
         budget: &mut Budget,
     ) -> Option<Match> {
         budget.spend(cells.len() * CELL_WORK);
-        if menu.offers(lanes::QCODER) {
+        if terms.menu.offers(lanes::QCODER) {
             budget.spend(8 * chunk.bytes.len() * QCODER_BIT_WORK);
         }
-        vectorized!(simd => self.price_with(simd, chunk, menu, scale, cells, budget))
+        vectorized!(simd => self.price_with(simd, chunk, terms, cells, budget))
     }
 
     #[inline(always)]
@@ -62,12 +70,11 @@ impl BitPricer {
         &mut self,
         simd: S,
         chunk: Chunk<'_>,
-        menu: &Menu,
-        scale: Scale,
+        terms: Terms<'_>,
         cells: &mut [Cell],
         budget: &mut Budget,
     ) -> Option<Match> {
-        let mut earlier = [0; CHUNK];
+        let (Terms { menu, scale, rival }, mut earlier) = (terms, [0; CHUNK]);
         let ones = count_differences(chunk.bytes, &earlier);
         let found = if menu.offers(lanes::REPEAT.start) {
             self.matcher.find(simd, chunk, ones, &mut earlier)
@@ -92,7 +99,7 @@ impl BitPricer {
         }
 
         if menu.offers(lanes::RUNS) {
-            self.runs.price(chunk.bytes, ones, scale, cells, budget);
+            self.runs.price(chunk.bytes, (ones, rival), scale, cells, budget);
         }
         if menu.offers(lanes::QCODER) {
             for (cell, bytes) in cells.iter_mut().zip(chunk.bytes.chunks(scale.cell())) {

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::bit_prices::BitPricer;
+use super::bit_prices::{BitPricer, Terms};
 use super::content::Chunk;
 use super::lanes::{self, Cell, LANES, Scale};
 use super::matcher::Match;
@@ -12,7 +12,7 @@ use crate::coder::BIT;
 use crate::model::Budget;
 use crate::segment::BARRED;
 use crate::stream::control::Target;
-use crate::stream::estimate::{CELL, CHUNK, Estimator, Rivals, is_noise};
+use crate::stream::estimate::{CELL, CHUNK, Estimator, Rivals, is_noise, total};
 
 /// What a byte is taken to cost under a declared geometry. Its model is trusted: only a long
 /// stretch that costs a rival almost nothing is worth two switches.
@@ -64,7 +64,15 @@ impl Pricer {
         if text.is_some_and(|estimate| estimate.rivals == Rivals::Skip) {
             self.cells.fill([BARRED; LANES]);
         } else {
-            offer.repeat = self.bits.price(chunk, menu, self.scale, &mut self.cells, budget);
+            let samples = estimate.as_ref().and_then(|estimate| estimate.samples.as_ref());
+            let rivals = [
+                text.map(|estimate| total(&estimate.text)),
+                samples.map(|(_, costs)| total(costs)),
+                menu.shaped.map(|_| u64::from(DECLARED_RATE) * len as u64),
+            ];
+            let rival = rivals.into_iter().flatten().min().unwrap_or(u64::MAX);
+            let terms = Terms { menu, scale: self.scale, rival };
+            offer.repeat = self.bits.price(chunk, terms, &mut self.cells, budget);
         }
         if let Some(estimate) = text {
             self.set_estimated(lanes::TEXT, len, &estimate.text);

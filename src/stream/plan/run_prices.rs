@@ -9,6 +9,8 @@ use crate::stream::estimate::CHUNK;
 
 /// What a run is taken to cost while the twin rests: so much that only constant cells are cheap.
 const RESTING_RUN_BITS: u32 = 16;
+/// Few runs cost less than this, and next to none less than one bit.
+const USUAL_RUN_BITS: u32 = 3;
 /// The most chunks that the twin rests after a loss.
 const LONGEST_REST: u32 = 31;
 /// The twin's counts are halved until they are no more than this, about the model's own memory.
@@ -19,7 +21,7 @@ const LONGEST_RUN: usize = 1 << 20;
 const RUN_WORK: usize = 5;
 
 /// A twin of `runs` that only reports costs, and learns once a chunk. It rests, for twice as long
-/// each time, while one probability would do as well.
+/// each time, while one probability or another model would do as well.
 #[derive(Debug, Default)]
 pub(super) struct RunPricer {
     /// The runs of each colour in each class.
@@ -40,12 +42,13 @@ struct Word {
 }
 
 impl RunPricer {
-    /// Sets the lane of `runs` for `bytes`, which have `ones` ones.
+    /// Sets the lane of `runs` for `bytes`, which have `ones` ones, and cost `rival` in the cheapest
+    /// lane that is not a bit model's.
     #[inline(always)]
     pub fn price(
         &mut self,
         bytes: &[u8],
-        ones: u32,
+        (ones, rival): (u32, u64),
         scale: Scale,
         cells: &mut [Cell],
         budget: &mut Budget,
@@ -68,7 +71,9 @@ impl RunPricer {
         let (bits, ones) = (8 * bytes.len() as u64, u64::from(ones));
         let expected = (2 * ones * (bits - ones) / bits) as u32;
         let is_clustered = edges + 2 * expected.isqrt() + expected / 8 < expected;
-        if edges == 0 || self.rest > 0 && !is_clustered {
+        let rival_a_run = rival / u64::from(edges.max(1));
+        let wakes = is_clustered && rival_a_run > u64::from(USUAL_RUN_BITS * BIT);
+        if edges == 0 || rival_a_run < BIT.into() || self.rest > 0 && !wakes {
             for (cell, words) in cells {
                 let edges: u32 = words.iter().map(|word| word.edges.count_ones()).sum();
                 cell[RUNS] = scale.cost(edges * RESTING_RUN_BITS * BIT);
@@ -93,7 +98,8 @@ impl RunPricer {
         self.run = self.run + bits as usize - start;
 
         let forward = |count: u64| count * u64::from(log2(bits) - log2(count.max(1)));
-        let has_lost = total > forward(ones) + forward(bits - ones) + u64::from(32 * BIT);
+        let best = rival.min(forward(ones) + forward(bits - ones));
+        let has_lost = total > best + u64::from(32 * BIT);
         (self.rest, self.next_rest) = if has_lost {
             (self.next_rest, (2 * self.next_rest + 1).min(LONGEST_REST))
         } else {
