@@ -91,11 +91,11 @@ impl<const V: usize, const B: usize> Sums<V, B> {
         pooled
     }
 
-    /// Forgets the products with the target, for a caller that fits the errors of its last weights.
+    /// Replaces the products of each tap with the target, for a caller that sums them itself.
     #[inline(always)]
-    pub fn clear_targets(&mut self) {
-        for tap in 0..=Self::TARGET {
-            *self.entry(tap, Self::TARGET) = 0.0;
+    pub fn set_targets(&mut self, products: &Taps<V>) {
+        for tap in 0..Self::TARGET {
+            *self.entry(tap, Self::TARGET) = products.as_flattened()[tap];
         }
     }
 
@@ -270,7 +270,7 @@ mod tests {
             side.accumulate(simd, 1.0, &observe(simd, &ramp(0.1)));
             let mut pooled = empty.pooled(simd, [&empty, &side], 0.5);
             assert_near(&pooled.solve(simd, no_ridge()), &ramp(0.1));
-            pooled.clear_targets();
+            pooled.set_targets(&[[0.0; LANES]; 2]);
             assert_near(&pooled.solve(simd, no_ridge()), &[[0.0; LANES]; 2]);
         });
     }

@@ -1,16 +1,19 @@
 //! One channel: from a word down to its index, and back.
 
+use core::mem::take;
+
 use fearless_simd::Simd;
 
 use super::Shape;
-use super::forecast::{Differences, Forecaster};
+use super::forecast::{Forecaster, Predictor, Recent};
 use super::lattice::{Site, Spacing, Table};
+use super::outbox::Outbox;
 use super::settings::Settings;
 use super::steps::{Steps, Trust};
-use super::word::{Format, bit_length, digest, unzigzag, zigzag};
+use super::word::{bit_length, digest, unzigzag, zigzag};
 use crate::coder::{Side, Starved};
+use crate::model::Halt;
 use crate::model::mixer::{AGES, Cdf, SYMBOLS, Weights, join};
-use crate::model::{Halt, History};
 
 /// A patch below [`AGAIN`] is a miss in units of the last place, counted from this one.
 const EXACT: usize = 6;
@@ -36,6 +39,17 @@ mod slot {
 /// The direct slots that channels use beside the banks.
 pub(super) const SIDE_SLOTS: usize = slot::END as usize;
 
+/// How much of the way from a word to its index the settings need. It only saves time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Route {
+    /// Integers that are their own indices, under [`Predictor::Fit`]: most sound and most sensors.
+    Plain,
+    /// The index is the word's ordinal.
+    Direct,
+    Lattice,
+    Held,
+}
+
 #[derive(Debug)]
 #[repr(C)]
 pub(super) struct Channel {
@@ -48,8 +62,9 @@ pub(super) struct Channel {
     /// The last word that was sent whole, and whether the last patch gave it.
     whole: u64,
     was_whole: bool,
-    /// [`Settings::is_direct`], which every sample asks.
-    is_direct: bool,
+    route: Route,
+    /// Whether the next sample has had its index coded, and the decoder starved after that.
+    has_index: bool,
     pub number: usize,
     patch_trust: Trust<2>,
     stray_trust: Trust<2>,
@@ -64,7 +79,8 @@ impl Channel {
             word: 0,
             whole: 0,
             was_whole: false,
-            is_direct: true,
+            route: Route::Direct,
+            has_index: false,
             number,
             patch_trust: [Weights::START; AGES],
             stray_trust: [Weights::START; AGES],
@@ -87,58 +103,93 @@ impl Channel {
             }
         }
         self.settings = settings;
-        self.is_direct = settings.is_direct();
         self.reindex(shape);
     }
 
     /// Works out the last index and the level anew, since indices have changed their meaning.
     fn reindex(&mut self, shape: &Shape) {
-        let Settings { grid, spacing, predictor, .. } = self.settings;
+        let Settings { held, grid, spacing, drift, predictor, .. } = self.settings;
+        self.route = match predictor {
+            _ if held => Route::Held,
+            _ if !self.settings.is_direct() => Route::Lattice,
+            Predictor::Fit if shape.format.fraction() == 0 => Route::Plain,
+            _ => Route::Direct,
+        };
         self.forecaster.switch(predictor.indexed(spacing, &self.table), self.number, shape.banks);
         let point = grid.point(shape.format, self.word).unwrap_or(0);
-        self.forecaster.last = spacing.index(&self.table, point);
+        (self.forecaster.last, self.forecaster.drift) = (spacing.index(&self.table, point), drift);
     }
 
     /// Moves on to a word that was coded raw.
-    pub fn observe<S: Simd>(&mut self, simd: S, format: Format, word: u64) {
-        let index = self.settings.index(format, &self.table, word);
+    pub fn observe<S: Simd>(&mut self, simd: S, shape: &Shape, recent: &mut Recent, word: u64) {
+        let (index, oldest) =
+            (self.settings.index(shape.format, &self.table, word), self.forecaster.oldest());
         self.forecaster.advance(simd, index.unwrap_or(self.forecaster.last));
+        recent.push(simd, shape.channels, &self.forecaster, oldest);
         self.word = word;
+    }
+
+    /// Codes the next sample, and puts it in the `outbox`.
+    #[inline(always)]
+    pub fn code<S: Simd, C: Side>(
+        &mut self,
+        steps: &mut Steps<'_, S, C>,
+        shape: &Shape,
+        recent: &mut Recent,
+        outbox: &mut Outbox<'_>,
+    ) -> Result<(), Halt> {
+        let (format, oldest) = (shape.format, self.forecaster.oldest());
+        let given = outbox.given::<C>(format);
+        if self.route == Route::Plain {
+            self.forecaster.code_fitted(steps, Predictor::Fit, *recent, format.integer(given))?;
+            recent.push(steps.simd, shape.channels, &self.forecaster, oldest);
+            self.word = if C::DECODES { format.wrapped(self.forecaster.last) } else { given };
+        } else if self.route != Route::Held {
+            if !(C::DECODES && take(&mut self.has_index)) {
+                self.code_index(steps, shape, *recent, outbox, given)?;
+                recent.push(steps.simd, shape.channels, &self.forecaster, oldest);
+                steps.settle();
+            }
+            self.code_word(steps, shape, given).inspect_err(|_| self.has_index = true)?;
+        }
+        steps.settle();
+        outbox.push::<C>(format, self.word);
+        Ok(())
     }
 
     /// Codes the index of the next word, which is `given` when encoding. A word without a point
     /// repeats the last index.
     #[inline(always)]
-    pub fn code_index<S: Simd, C: Side>(
+    fn code_index<S: Simd, C: Side>(
         &mut self,
         steps: &mut Steps<'_, S, C>,
         shape: &Shape,
-        across: Differences,
-        history: &History,
+        recent: Recent,
+        outbox: &mut Outbox<'_>,
         given: u64,
     ) -> Result<(), Starved> {
-        let Self { forecaster, settings, table, .. } = self;
-        let index = match self.is_direct {
-            _ if C::DECODES => 0,
-            true => shape.format.ordinal(given, 0),
-            false => settings.index(shape.format, table, given).unwrap_or(forecaster.last),
-        };
-        let lagged = |lag: usize| {
-            settings.index(shape.format, table, shape.format.recall(history, lag * shape.period))
-        };
-        forecaster.code(steps, across, lagged, index)
+        let (Self { forecaster, settings, table, .. }, format) = (self, shape.format);
+        let index = if C::DECODES { None } else { settings.index(format, table, given) };
+        let period = shape.period;
+        forecaster.code(
+            steps,
+            recent,
+            #[inline(always)]
+            |lag| settings.index(format, table, format.recall(outbox.send::<C>(), lag * period)),
+            index.unwrap_or(forecaster.last),
+        )
     }
 
     /// Codes what the newest index leaves open of its word.
     #[inline(always)]
-    pub fn code_word<S: Simd, C: Side>(
+    fn code_word<S: Simd, C: Side>(
         &mut self,
         steps: &mut Steps<'_, S, C>,
         shape: &Shape,
         given: u64,
     ) -> Result<(), Halt> {
         let (format, index) = (shape.format, self.forecaster.last);
-        if self.is_direct {
+        if self.route == Route::Direct {
             self.word = format.word(index, 0);
             return Ok(());
         }

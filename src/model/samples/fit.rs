@@ -8,36 +8,57 @@ use crate::model::least_squares::{LANES, Ridge, Sums, Taps, dot, is_tame};
 const VECTORS: usize = 3;
 const NO_TAPS: Taps<VECTORS> = [[0.0; LANES]; VECTORS];
 
+/// One observation of so many goes into the sums. The number is prime to the usual counts of
+/// channels, so that it meets every phase of frames that were taken for samples.
+const STRIDE: usize = 5;
 /// Observations that are added to the sums at once.
-const BATCH: usize = 16;
+const BATCH: usize = 13;
 /// Observations between two solutions.
-const ROUND: usize = 128;
-/// What the sums keep from one round to the next: a memory of 320 observations.
+const ROUND: usize = 2 * BATCH * STRIDE;
+/// What the sums keep from one round to the next: a memory of 325 observations.
 const DECAY: f32 = 0.6;
 /// Weights whose squares add up to more come from rounding or overflow, and the fit starts afresh.
 const MOST_WEIGHT: f32 = 1e6;
+/// Adding and subtracting this rounds a small weight to 2^-30, so that none fades into the subnormals.
+const SNAP: f32 = 1.0 / 64.0;
 /// Added to each running average, so that it never decays into the subnormals, which are slow.
 pub(super) const TRICKLE: f32 = 1e-9;
 
-/// Block-recursive least squares.
+/// The work of adding a batch to the sums, with its half of a solution.
+const ABSORB_WORK: usize = 700;
+
+/// Block-recursive least squares, as a Newton step for each round.
 ///
-/// The target is the error of the current weights, so each solution is a correction, and rounding
-/// in the sums slows convergence without biasing it.
+/// The gradient is that of the current weights' errors, over every observation. The sums only shape
+/// the step, so leaving most observations out of them slows convergence without biasing it. That
+/// costs 0.1% of size, and saves most of the arithmetic.
 #[derive(Clone, Debug)]
 #[repr(C)]
 pub(super) struct Fit {
     sums: Sums<VECTORS, 6>,
     batch: [Taps<VECTORS>; BATCH],
     weights: Taps<VECTORS>,
-    /// The observations of this round.
-    seen: usize,
+    /// The weighted products of this round's errors with the taps, and with themselves.
+    gradient: Taps<VECTORS>,
+    energy: f32,
     /// A trace of the last huge error, which lasts while that is among the taps.
     peak: f32,
+    /// The observations since one was kept, and how many were kept in this round.
+    skipped: usize,
+    kept: usize,
 }
 
 impl Fit {
-    pub const START: Self =
-        Self { sums: Sums::ZERO, batch: [NO_TAPS; BATCH], weights: NO_TAPS, seen: 0, peak: 0.0 };
+    pub const START: Self = Self {
+        sums: Sums::ZERO,
+        batch: [NO_TAPS; BATCH],
+        weights: NO_TAPS,
+        gradient: NO_TAPS,
+        energy: 0.0,
+        peak: 0.0,
+        skipped: 0,
+        kept: 0,
+    };
 
     /// Finite, since the weights are tame and the taps are 64-bit integers.
     #[inline(always)]
@@ -45,31 +66,45 @@ impl Fit {
         dot(simd, taps, &self.weights)
     }
 
-    /// An observation counts for less where errors are large, by `expected` or by its own.
+    /// An observation counts for less where errors are large, by `expected` or by its own. Returns
+    /// the work that this took beyond the usual.
     #[inline(always)]
-    pub fn learn<S: Simd>(&mut self, simd: S, taps: &Taps<VECTORS>, error: f32, expected: f32) {
+    pub fn learn<S: Simd>(
+        &mut self,
+        simd: S,
+        taps: &Taps<VECTORS>,
+        error: f32,
+        expected: f32,
+    ) -> usize {
         self.peak = self.peak * 0.875 + (error.abs() * 0.01 + TRICKLE);
         let weight = 1.0 / (expected + error.abs() * 0.25 + self.peak + 0.25);
-        let observation = &mut self.batch[self.seen % BATCH];
-        for (scaled, &taps) in observation.iter_mut().zip(taps) {
-            *scaled = *(f32x8::simd_from(simd, taps) * weight);
+        let miss = error * weight;
+        self.energy += miss * miss;
+        add_scaled(simd, &mut self.gradient, taps, miss * weight);
+        self.skipped += 1;
+        if self.skipped == STRIDE {
+            for (scaled, &taps) in self.batch[self.kept % BATCH].iter_mut().zip(taps) {
+                *scaled = *(f32x8::simd_from(simd, taps) * weight);
+            }
+            (self.skipped, self.kept) = (0, self.kept + 1);
+            if self.kept.is_multiple_of(BATCH) {
+                self.absorb(simd);
+                return ABSORB_WORK;
+            }
         }
-        observation[VECTORS - 1][LANES - 1] = error * weight;
-        self.seen += 1;
-        if self.seen.is_multiple_of(BATCH) {
-            self.absorb(simd);
-        }
+        0
     }
 
     /// Out of line, so that the loop over samples keeps its registers.
+    #[cold]
     #[inline(never)]
     fn absorb<S: Simd>(&mut self, simd: S) {
         simd.vectorize(
             #[inline(always)]
             || {
-                let decay = if self.seen == BATCH { DECAY } else { 1.0 };
+                let decay = if self.kept == BATCH { DECAY } else { 1.0 };
                 self.sums.accumulate(simd, decay, &self.batch);
-                if self.seen == ROUND {
+                if self.kept == ROUND / STRIDE {
                     self.correct(simd);
                 }
             },
@@ -78,14 +113,27 @@ impl Fit {
 
     #[inline(always)]
     fn correct<S: Simd>(&mut self, simd: S) {
-        let ridge = Ridge { factor: 1.0 + 2e-6, strength: 1.0, centre: &NO_TAPS };
-        for (weights, change) in self.weights.iter_mut().zip(self.sums.solve(simd, ridge)) {
-            *weights = *(f32x8::simd_from(simd, *weights) + f32x8::simd_from(simd, change));
-        }
-        self.sums.clear_targets();
+        self.sums.set_targets(&self.gradient);
+        let step =
+            self.sums.solve(simd, Ridge { factor: 1.0 + 2e-6, strength: 1.0, centre: &NO_TAPS });
+        // No true step removes more error than there was. One that claims to was misled by the sums.
+        let (claim, most) = (dot(simd, &step, &self.gradient), self.energy * STRIDE as f32);
+        let share = if claim > most { most / claim } else { 1.0 };
+        add_scaled(simd, &mut self.weights, &step, share / STRIDE as f32);
+        self.weights
+            .as_flattened_mut()
+            .iter_mut()
+            .for_each(|weight| *weight = *weight + SNAP - SNAP);
         if !is_tame(simd, &self.weights, MOST_WEIGHT) {
             (self.sums, self.weights) = (Sums::ZERO, NO_TAPS);
         }
-        self.seen = 0;
+        (self.gradient, self.energy, self.kept) = (NO_TAPS, 0.0, 0);
+    }
+}
+
+#[inline(always)]
+fn add_scaled<S: Simd>(simd: S, sums: &mut Taps<VECTORS>, terms: &Taps<VECTORS>, factor: f32) {
+    for (sums, &terms) in sums.iter_mut().zip(terms) {
+        *sums = *(f32x8::simd_from(simd, *sums) + f32x8::simd_from(simd, terms) * factor);
     }
 }

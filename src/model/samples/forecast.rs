@@ -35,6 +35,10 @@ impl Predictor {
         }
     }
 
+    pub fn is_fit(self) -> bool {
+        matches!(self, Self::Fit | Self::FitPrior)
+    }
+
     /// The predictor with its level turned from a point into an index.
     pub fn indexed(self, spacing: Spacing, table: &Table) -> Self {
         match self {
@@ -47,7 +51,7 @@ impl Predictor {
 /// The differences of a channel that are among its own taps.
 pub(super) const OWN_TAPS: usize = 2 * LANES;
 
-/// Eight differences of successive indices, the newest first.
+/// Eight differences of successive indices, less the drift, the newest first.
 pub(super) type Differences = [f32; LANES];
 
 /// `differences` after `newest` has come in and the oldest has dropped out.
@@ -56,8 +60,8 @@ fn shifted<S: Simd>(simd: S, differences: Differences, newest: f32) -> Differenc
     *f32x8::splat(simd, newest).slide::<{ LANES - 1 }>(differences)
 }
 
-/// The taps that channels share: the newest differences of any of them, or the older ones of a
-/// channel that is alone. Of two channels, each takes the other's instead.
+/// The taps that channels share: the older differences of a channel that is alone, the newest of
+/// the other of two, or the newest of any of more.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Recent(pub Differences);
 
@@ -73,7 +77,7 @@ impl Recent {
     ) {
         match channels {
             1 => self.0 = shifted(simd, self.0, oldest),
-            2 => {}
+            2 => self.0 = forecaster.newest(),
             _ => self.0 = shifted(simd, self.0, forecaster.newest()[0]),
         }
     }
@@ -88,6 +92,7 @@ pub(super) struct Forecaster {
     differences: [Differences; 2],
     /// The newest index.
     pub last: i64,
+    pub drift: i64,
     /// The newest integer that was coded around a level or a change.
     previous: i64,
     scale: Scale,
@@ -103,6 +108,7 @@ impl Forecaster {
         fit: Fit::START,
         differences: [[0.0; LANES]; 2],
         last: 0,
+        drift: 0,
         previous: 0,
         scale: Scale::START,
         predictor: Predictor::Fit,
@@ -135,17 +141,19 @@ impl Forecaster {
 
     /// Codes the index `given`, and learns from it once it is settled.
     ///
-    /// `across` is the last vector of taps, and `lagged` finds the index of so many frames ago.
+    /// `lagged` finds the index of so many frames ago.
     #[inline(always)]
     pub fn code<S: Simd, C: Side>(
         &mut self,
         steps: &mut Steps<'_, S, C>,
-        across: Differences,
+        recent: Recent,
         lagged: impl FnOnce(usize) -> Option<i64>,
         given: i64,
     ) -> Result<(), Starved> {
         let (origin, center) = match self.predictor {
-            Predictor::Fit | Predictor::FitPrior => return self.code_fitted(steps, across, given),
+            Predictor::Fit | Predictor::FitPrior => {
+                return self.code_fitted(steps, self.predictor, recent, given);
+            }
             Predictor::Level { level } => (0, level),
             Predictor::Lag { lag: 1, change } => (self.last, change),
             Predictor::Lag { lag, change } => (lagged(lag).unwrap_or(self.last), change),
@@ -157,24 +165,56 @@ impl Forecaster {
         Ok(())
     }
 
+    /// [`code`](Self::code) for a caller that knows which of the two fits the `predictor` is.
     #[inline(always)]
-    fn code_fitted<S: Simd, C: Side>(
+    pub fn code_fitted<S: Simd, C: Side>(
         &mut self,
         steps: &mut Steps<'_, S, C>,
-        across: Differences,
+        predictor: Predictor,
+        recent: Recent,
         given: i64,
     ) -> Result<(), Starved> {
-        let (simd, taps) = (steps.simd, [self.differences[0], self.differences[1], across]);
-        let known = self.expectation(self.last, self.fit.predict(simd, &taps));
-        let index = match self.predictor {
+        let (simd, taps) = (steps.simd, self.taps(recent));
+        let known = self.expectation(self.drifted(), self.fit.predict(simd, &taps));
+        let index = match predictor {
             Predictor::Fit => self.plain.code(steps, &known, given)?,
             _ => self.with_prior.code(steps, &known, given)?,
         };
-        let error = index.wrapping_sub(self.last) as f32 - known.offset;
+        steps.charge(self.learn_fit(simd, &taps, known.offset, index));
+        Ok(())
+    }
+
+    /// Moves on to `index`, and learns from it as a fit that had coded it would. Returns the work.
+    #[inline(always)]
+    pub fn rehearse<S: Simd>(&mut self, simd: S, recent: Recent, index: i64) -> usize {
+        let taps = self.taps(recent);
+        self.learn_fit(simd, &taps, self.fit.predict(simd, &taps), index)
+    }
+
+    /// The index from which the next difference is counted.
+    #[inline(always)]
+    fn drifted(&self) -> i64 {
+        self.last.wrapping_add(self.drift)
+    }
+
+    #[inline(always)]
+    fn taps(&self, recent: Recent) -> [Differences; 3] {
+        [self.differences[0], self.differences[1], recent.0]
+    }
+
+    #[inline(always)]
+    fn learn_fit<S: Simd>(
+        &mut self,
+        simd: S,
+        taps: &[Differences; 3],
+        offset: f32,
+        index: i64,
+    ) -> usize {
+        let (error, expected) =
+            (index.wrapping_sub(self.drifted()) as f32 - offset, self.scale.expected());
         self.advance(simd, index);
         self.scale.learn(error);
-        self.fit.learn(simd, &taps, error, known.scale.expected());
-        Ok(())
+        self.fit.learn(simd, taps, error, expected)
     }
 
     #[inline(always)]
@@ -186,7 +226,7 @@ impl Forecaster {
     #[inline(always)]
     pub fn advance<S: Simd>(&mut self, simd: S, index: i64) {
         let [newer, older] = self.differences;
-        let difference = index.wrapping_sub(self.last) as f32;
+        let difference = index.wrapping_sub(self.drifted()) as f32;
         self.differences = [
             shifted(simd, newer, difference),
             *f32x8::simd_from(simd, newer).slide::<{ LANES - 1 }>(older),

@@ -9,23 +9,24 @@ mod channel;
 mod fit;
 mod forecast;
 mod lattice;
+mod outbox;
 mod plan;
 mod residual;
 mod settings;
+mod shape;
 mod steps;
 mod word;
 
 use alloc::{boxed::Box, vec::Vec};
-use core::mem::take;
 
 use fearless_simd::Simd;
 
-use self::channel::{Channel, SIDE_SLOTS};
-use self::forecast::{Predictor, Recent};
+use self::channel::Channel;
+use self::forecast::Recent;
+use self::outbox::{BURST, Outbox};
 use self::plan::{Planner, Stretch};
-use self::residual::BANK;
+use self::shape::Shape;
 use self::steps::{Journal, STEP_WORK, Steps};
-use self::word::Format;
 use super::mixer::Mixer;
 use super::{Effort, Entry, Geometry, Grain, Halt, History, Model, Row, Rules, Setup, Span};
 use crate::Layout;
@@ -37,73 +38,9 @@ pub(super) const ROWS: &[Row] =
 /// The most frames in a stretch.
 const STRETCH: usize = 4096;
 
-/// The footprint of the model without its channels and tables, and of each channel.
-const BASE_BYTES: usize = 1024;
-const CHANNEL_BYTES: usize = 4096;
-const _: () = assert!(size_of::<Samples>() <= BASE_BYTES && size_of::<Channel>() <= CHANNEL_BYTES);
-/// Each predictor has a bank of its own if the channels leave this much room.
-const ROOM_FOR_BANKS: usize = 256 << 10;
-const LEAST_HASHED: usize = 64;
-const MOST_HASHED: usize = 1 << 15;
-/// A table of values that could hold fewer is not worth having.
-const LEAST_TABLE: usize = 16;
-const MOST_TABLE: usize = 4096;
-
 /// The work of a sample apart from its steps, and of starting a channel or changing its settings.
-const SAMPLE_WORK: usize = 40;
+const SAMPLE_WORK: usize = 30;
 const CHANGE_WORK: usize = 1000;
-
-/// What the layout and the memory class fix.
-#[derive(Clone, Copy, Debug)]
-struct Shape {
-    format: Format,
-    channels: usize,
-    /// The bytes of a frame.
-    period: usize,
-    banks: usize,
-    hashed_slots: usize,
-    /// The most points in each channel's table; zero if there is no room for tables.
-    table_capacity: usize,
-}
-
-impl Shape {
-    /// The channels come first. Hashed slots get up to half of what the direct ones then leave,
-    /// and tables the rest.
-    fn new(setup: &Setup<'_>) -> Option<Self> {
-        let Layout::Samples(sample, order, channels) = setup.layout else { return None };
-        let channels = channels.get();
-        let room = setup.memory.for_models().checked_sub(BASE_BYTES + channels * CHANNEL_BYTES)?;
-        let banks = if room >= ROOM_FOR_BANKS { Predictor::COUNT } else { 1 };
-        let room = room.checked_sub((banks * BANK + SIDE_SLOTS) * Mixer::SLOT_BYTES)?;
-        let hashed_slots =
-            ((room / 2).min(setup.memory.bytes() / 4) / Mixer::SLOT_BYTES).min(MOST_HASHED);
-        let points = (room - hashed_slots * Mixer::SLOT_BYTES) / channels / size_of::<i64>();
-        (hashed_slots >= LEAST_HASHED).then_some(Self {
-            format: Format::new(sample, order),
-            channels,
-            period: setup.layout.period(),
-            banks,
-            hashed_slots,
-            table_capacity: if points < LEAST_TABLE { 0 } else { points.min(MOST_TABLE) },
-        })
-    }
-
-    fn footprint(&self) -> usize {
-        let slots = self.direct_slots() + self.hashed_slots;
-        let channel = CHANNEL_BYTES + self.table_capacity * size_of::<i64>();
-        BASE_BYTES + slots * Mixer::SLOT_BYTES + self.channels * channel
-    }
-
-    /// The first direct slot after the banks.
-    #[inline(always)]
-    fn side_slots(&self) -> u32 {
-        (self.banks * BANK) as u32
-    }
-
-    fn direct_slots(&self) -> usize {
-        self.banks * BANK + SIDE_SLOTS
-    }
-}
 
 /// What comes next in a span.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,23 +53,38 @@ enum Stage {
     Samples { left: usize },
 }
 
+/// What moves on with every sample.
+#[derive(Clone, Copy, Debug, Default)]
+struct Cursor {
+    /// The channel of the next byte.
+    channel: usize,
+    /// Counts the frames.
+    frame: usize,
+    /// The taps that a sample takes from beyond its own sixteen.
+    recent: Recent,
+}
+
+impl Cursor {
+    #[inline(always)]
+    fn advance(&mut self, channels: usize) {
+        self.channel += 1;
+        if self.channel == channels {
+            (self.channel, self.frame) = (0, self.frame.wrapping_add(1));
+        }
+    }
+}
+
 pub(crate) struct Samples {
     shape: Shape,
     /// They are made in order, each with its first sample, so that a wide frame is not made at once.
     channels: Vec<Channel>,
     mixer: Mixer,
     journal: Journal,
-    /// Whether the next sample has had its index coded, and the decoder starved after that.
-    has_index: bool,
     stage: Stage,
 
-    /// The channel of the next byte, and how many bytes of its sample have been pushed.
-    next: usize,
+    cursor: Cursor,
+    /// How many bytes of the next sample have been pushed.
     pushed: usize,
-    /// Counts the frames.
-    frame: usize,
-    /// The taps that a sample takes from beyond its own sixteen, unless there are two channels.
-    recent: Recent,
     any_change: AdaptiveBit,
     channel_change: AdaptiveBit,
     planner: Option<Box<Planner>>,
@@ -150,13 +102,10 @@ impl Rules for Samples {
             channels: Vec::with_capacity(shape.channels),
             mixer: Mixer::new(shape.direct_slots(), shape.hashed_slots),
             journal: Journal::default(),
-            has_index: false,
             stage: Stage::Between,
 
-            next: 0,
+            cursor: Cursor::default(),
             pushed: 0,
-            frame: 0,
-            recent: Recent::default(),
             any_change: AdaptiveBit::EVEN,
             channel_change: AdaptiveBit::EVEN,
             planner: None,
@@ -170,7 +119,7 @@ impl Rules for Samples {
     fn begin(&mut self, entry: Entry, history: &History) {
         let Entry::Enters { phase } = entry else { return };
         let bytes = self.shape.format.bytes();
-        (self.next, self.pushed) = (phase / bytes, phase % bytes);
+        (self.cursor.channel, self.pushed) = (phase / bytes, phase % bytes);
         if let Some(planner) = &mut self.planner {
             planner.enter(&self.shape, history.end(), phase);
         }
@@ -211,14 +160,6 @@ impl Samples {
     }
 
     #[inline(always)]
-    fn advance(&mut self) {
-        self.next += 1;
-        if self.next == self.shape.channels {
-            (self.next, self.frame) = (0, self.frame.wrapping_add(1));
-        }
-    }
-
-    #[inline(always)]
     fn code_byte<S: Simd>(
         &mut self,
         simd: S,
@@ -239,18 +180,16 @@ impl Samples {
     /// Shows its channel the sample that raw bytes have just completed.
     fn observe<S: Simd>(&mut self, simd: S, span: &mut Span<'_>) {
         let (shape, word) = (&self.shape, self.shape.format.recall(span.history, self.pushed));
-        if let Some(channel) = self.channels.get_mut(self.next) {
-            let oldest = channel.forecaster.oldest();
-            channel.observe(simd, shape.format, word);
-            self.recent.push(simd, shape.channels, &channel.forecaster, oldest);
-        } else if self.next == self.channels.len() {
-            let mut channel = Channel::new(self.next);
+        if let Some(channel) = self.channels.get_mut(self.cursor.channel) {
+            channel.observe(simd, shape, &mut self.cursor.recent, word);
+        } else if self.cursor.channel == self.channels.len() {
+            let mut channel = Channel::new(self.cursor.channel);
             channel.start(shape, word);
             self.channels.push(channel);
         }
         span.budget.spend(CHANGE_WORK);
         self.pushed = 0;
-        self.advance();
+        self.cursor.advance(shape.channels);
     }
 
     /// Plans the stretch, over as many calls as that takes, and codes whether anything changes.
@@ -263,7 +202,7 @@ impl Samples {
     ) -> Result<(), Halt> {
         let (len, mut changes) = (self.stretch_len(span), false);
         if !C::DECODES {
-            let (shape, first) = (&self.shape, self.next);
+            let (shape, first) = (&self.shape, self.cursor.channel);
             let stretch = Stretch { shape, input: span.ahead(), history: span.history, first, len };
             let planner = self.planner.get_or_insert_with(|| Box::new(Planner::new(&stretch)));
             let Some(plan) = planner.plan(simd, &stretch, &self.channels, span.budget) else {
@@ -304,60 +243,36 @@ impl Samples {
         Ok(())
     }
 
+    /// Codes a burst of the `left` samples. It works on copies, which can stay in registers.
     #[inline(always)]
     fn code_samples<S: Simd, C: Side>(
         &mut self,
         simd: S,
         side: &mut C,
         span: &mut Span<'_>,
-        mut left: usize,
+        left: usize,
     ) -> Result<(), Halt> {
-        let (format, input, mut at) = (self.shape.format, span.ahead(), 0);
-        let outcome = loop {
-            let given = if C::DECODES { 0 } else { format.read(input, at) };
-            match self.code_sample(simd, side, span.history, given) {
-                Ok(work) => span.budget.spend(work),
-                Err(halt) => break Err(halt),
+        let (shape, mut cursor, burst) = (self.shape, self.cursor, left.min(BURST));
+        let (channels, input, mut spelled) =
+            (&mut self.channels[..shape.channels], span.ahead(), [0; _]);
+        let mut outbox = Outbox::new(span.history, input, &mut spelled);
+        let mut steps = Steps::new(simd, side, &mut self.mixer, &mut self.journal);
+        let (mut done, mut outcome) = (0, Ok(()));
+        while done < burst {
+            steps.set_frame(cursor.frame);
+            let channel = &mut channels[cursor.channel];
+            if let Err(halt) = channel.code(&mut steps, &shape, &mut cursor.recent, &mut outbox) {
+                outcome = Err(halt);
+                break;
             }
-            (left, at) = (left - 1, at + format.bytes());
-            if left == 0 || span.budget.is_spent() {
-                break Ok(());
-            }
-        };
-        self.stage = if left == 0 { Stage::Between } else { Stage::Samples { left } };
-        outcome
-    }
-
-    /// Codes and pushes one sample, and returns the work that it took.
-    #[inline(always)]
-    fn code_sample<S: Simd, C: Side>(
-        &mut self,
-        simd: S,
-        side: &mut C,
-        history: &mut History,
-        given: u64,
-    ) -> Result<usize, Halt> {
-        let across = match &self.channels[..] {
-            pair @ [_, _] => pair[!self.next % 2].forecaster.newest(),
-            _ => self.recent.0,
-        };
-        let channel = &mut self.channels[self.next];
-        let mut work = SAMPLE_WORK;
-        if !channel.settings.held {
-            let mut steps = Steps::new(simd, side, &mut self.mixer, &mut self.journal, self.frame);
-            if !(C::DECODES && take(&mut self.has_index)) {
-                let oldest = channel.forecaster.oldest();
-                channel.code_index(&mut steps, &self.shape, across, history, given)?;
-                self.recent.push(simd, self.shape.channels, &channel.forecaster, oldest);
-                work += steps.settle();
-            }
-            channel
-                .code_word(&mut steps, &self.shape, given)
-                .inspect_err(|_| self.has_index = true)?;
-            work += steps.settle();
+            cursor.advance(shape.channels);
+            done += 1;
         }
-        self.shape.format.push(history, channel.word);
-        self.advance();
-        Ok(work)
+        outbox.send::<C>();
+        span.budget.spend(done * SAMPLE_WORK + steps.work());
+        self.cursor = cursor;
+        self.stage =
+            if done == left { Stage::Between } else { Stage::Samples { left: left - done } };
+        outcome
     }
 }

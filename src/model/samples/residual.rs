@@ -157,9 +157,9 @@ impl<const N: usize> Residual<N> {
         let center = known.base.wrapping_add(quarters >> 2);
         let quarter_in = |bins: Bins| ((center << 2 | quarters & 3) >> bins.bits) as u32 % QUARTERS;
 
-        let level = level_of(known.scale.expected());
-        let bits = (level.saturating_sub(Self::FINEST_LEVEL) / 4).min(MOST_BIN_BITS);
-        let shape = (level - 4 * bits).min(SHAPES - 1);
+        let level = level_of(known.scale.expected()).min(Self::FINEST_LEVEL + 4 * MOST_BIN_BITS);
+        let bits = level.saturating_sub(Self::FINEST_LEVEL) / 4;
+        let shape = level - 4 * bits;
         let mut bins = Bins::around(center, bits);
         let mut quarter = quarter_in(bins);
         let slot = (known.scale.trend() * SHAPES + shape) * QUARTERS + quarter;

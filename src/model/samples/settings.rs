@@ -22,6 +22,8 @@ pub(super) struct Settings {
     pub patched: bool,
     pub grid: Grid,
     pub spacing: Spacing,
+    /// The usual difference of successive indices, as in times. Fits work on what it leaves.
+    pub drift: i64,
     pub predictor: Predictor,
 }
 
@@ -31,6 +33,7 @@ impl Settings {
         patched: false,
         grid: Grid::WHOLE,
         spacing: Spacing::Dense,
+        drift: 0,
         predictor: Predictor::Fit,
     };
 
@@ -45,13 +48,14 @@ impl Settings {
         Some(self.spacing.index(table, self.grid.point(format, word)?))
     }
 
-    /// Codes `new` as a change of `self`, in at most 40 bytes. The result is not yet validated.
+    /// Codes `new` as a change of `self`, in at most 48 bytes. The result is not yet validated.
     pub fn read_change(self, side: &mut impl Side, new: Self) -> Self {
         Self {
             held: flag(side, new.held),
             patched: flag(side, new.patched),
             grid: changed(side, self.grid, new.grid, grid),
             spacing: changed(side, self.spacing, new.spacing, spacing),
+            drift: changed(side, self.drift, new.drift, signed),
             predictor: changed(side, self.predictor, new.predictor, predictor),
         }
     }

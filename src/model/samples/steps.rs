@@ -34,17 +34,16 @@ pub(super) struct Coded {
     pub foreseen: bool,
 }
 
-/// One attempt at the steps of a sample.
+/// The steps of successive samples. After one that starves, it must be made anew.
 pub(super) struct Steps<'a, S, C> {
     pub simd: S,
     side: &'a mut C,
     mixer: &'a mut Mixer,
     journal: &'a mut Journal,
     taken: usize,
-    /// Work beyond that of the steps.
-    extra_work: usize,
-    /// Whether the weights learn from this sample.
-    weighs: bool,
+    /// The work so far, but for the steps that are not settled.
+    work: usize,
+    frame: usize,
 }
 
 impl<'a, S: Simd, C: Side> Steps<'a, S, C> {
@@ -52,36 +51,32 @@ impl<'a, S: Simd, C: Side> Steps<'a, S, C> {
     const WEIGHING: usize = 4;
 
     #[inline(always)]
-    pub fn new(
-        simd: S,
-        side: &'a mut C,
-        mixer: &'a mut Mixer,
-        journal: &'a mut Journal,
-        frame: usize,
-    ) -> Self {
-        Self {
-            simd,
-            side,
-            mixer,
-            journal,
-            taken: 0,
-            extra_work: 0,
-            weighs: frame.is_multiple_of(Self::WEIGHING),
-        }
+    pub fn new(simd: S, side: &'a mut C, mixer: &'a mut Mixer, journal: &'a mut Journal) -> Self {
+        Self { simd, side, mixer, journal, taken: 0, work: 0, frame: 0 }
     }
 
     #[inline(always)]
     pub fn charge(&mut self, work: usize) {
-        self.extra_work += work;
+        self.work += work;
     }
 
-    /// Forgets the steps so far, which will not be asked for again, and returns their work.
     #[inline(always)]
-    pub fn settle(&mut self) -> usize {
+    pub fn work(&self) -> usize {
+        self.work
+    }
+
+    #[inline(always)]
+    pub fn set_frame(&mut self, frame: usize) {
+        self.frame = frame;
+    }
+
+    /// Forgets the steps so far, which will not be asked for again.
+    #[inline(always)]
+    pub fn settle(&mut self) {
         if C::DECODES {
             self.journal.len = 0;
         }
-        STEP_WORK * take(&mut self.taken) + take(&mut self.extra_work)
+        self.work += STEP_WORK * take(&mut self.taken);
     }
 
     #[inline(always)]
@@ -118,7 +113,7 @@ impl<'a, S: Simd, C: Side> Steps<'a, S, C> {
         let symbol = experts.read(self.side, weights, given);
         let foreseen = N > 1 && experts.probability(1, symbol) > u16::MAX / 2;
         self.commit((symbol + SYMBOLS * usize::from(foreseen)) as u64)?;
-        if self.weighs {
+        if self.frame.is_multiple_of(Self::WEIGHING) {
             weights.learn(&experts, symbol);
         }
         self.mixer.learn(&experts, symbol);

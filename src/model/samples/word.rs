@@ -82,31 +82,29 @@ impl Format {
         self.leading(history.array(history.end().wrapping_sub(distance as u64)))
     }
 
-    /// Each arm copies a constant length, which saves a call of `memcpy` for every sample.
+    /// Eight bytes that start with those of `word`.
     #[inline(always)]
-    pub fn push(self, history: &mut History, word: u64) {
-        let bytes = match self.order {
+    pub fn spelled(self, word: u64) -> [u8; 8] {
+        match self.order {
             ByteOrder::Little => word.to_le_bytes(),
             ByteOrder::Big => (word << self.spare).to_be_bytes(),
-        };
-        match self.bytes() {
-            1 => history.push(bytes[0]),
-            2 => history.extend(&bytes[..2]),
-            3 => history.extend(&bytes[..3]),
-            4 => history.extend(&bytes[..4]),
-            _ => history.extend(&bytes),
         }
     }
 
     /// An integer that orders like the sample, without its `shift` low bits. Negative zero is -1.
     #[inline(always)]
     pub fn ordinal(self, word: u64, shift: u32) -> i64 {
-        let signed = (word << self.spare) as i64 >> self.spare;
         match self.encoding {
-            Encoding::Unsigned => word as i64,
-            Encoding::TwosComplement => signed,
-            Encoding::Float { .. } => self.mirrored(signed >> shift, shift),
+            Encoding::Float { .. } => self.mirrored(self.integer(word) >> shift, shift),
+            Encoding::Unsigned | Encoding::TwosComplement => self.integer(word),
         }
+    }
+
+    /// The word with its sign extended, unless it is unsigned.
+    #[inline(always)]
+    pub fn integer(self, word: u64) -> i64 {
+        let spare = if self.encoding == Encoding::Unsigned { 0 } else { self.spare };
+        (word << spare) as i64 >> spare
     }
 
     /// The inverse of [`ordinal`](Self::ordinal). It wraps around.
@@ -116,6 +114,12 @@ impl Format {
             Encoding::Float { .. } => self.mirrored(ordinal, shift) << shift,
             Encoding::Unsigned | Encoding::TwosComplement => ordinal,
         };
+        self.wrapped(bits)
+    }
+
+    /// As many of the low `bits` as a word has.
+    #[inline(always)]
+    pub fn wrapped(self, bits: i64) -> u64 {
         bits as u64 & u64::MAX >> self.spare
     }
 

@@ -7,14 +7,20 @@ use super::race::{Runner, TRIAL};
 use crate::model::samples::forecast::Predictor;
 use crate::model::samples::word::bit_length;
 
-/// While the winner stays, each pause between races is this many times the last, up to the longest.
-const PAUSE_GROWTH: usize = 4;
-const LONGEST_PAUSE: usize = 24 * WINDOW;
+/// Each pause between races is so many times the last, up to a longest: while the winner stays, and
+/// after it has changed.
+const SETTLED: Pace = Pace { growth: 8, longest: 24 * WINDOW };
+const UNSETTLED: Pace = Pace { growth: 2, longest: 4 * WINDOW };
 /// The percentage of its cost that counts against [`Predictor::Fit`]. The others take half as long
-/// again or more, and a short trial flatters them, so they must win clearly.
+/// again or more, so they must win clearly.
 const FIT_HANDICAP: u64 = 97;
 /// A change of the signal by this many octaves upsets the last result.
 const UPSET: u32 = 2;
+
+struct Pace {
+    growth: usize,
+    longest: usize,
+}
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Form {
@@ -30,7 +36,7 @@ pub(super) struct Form {
 
 impl Form {
     pub fn wait(&mut self, frames: usize) {
-        self.waited += frames;
+        self.waited = self.waited.saturating_add(frames);
     }
 
     pub fn is_due(&self) -> bool {
@@ -70,10 +76,10 @@ impl Form {
             .min_by_key(|runner| self.scores[runner.sent.number()])
             .map_or(Predictor::Fit, |runner| runner.sent);
 
-        let waited = take(&mut self.waited).min(LONGEST_PAUSE);
         let is_settled = winner.number() == self.winner && self.pause > 0;
-        let pause = if is_settled { PAUSE_GROWTH * waited } else { waited.min(2 * WINDOW) };
-        (self.pause, self.winner) = (pause.min(LONGEST_PAUSE), winner.number());
+        let Pace { growth, longest } = if is_settled { SETTLED } else { UNSETTLED };
+        self.pause = take(&mut self.waited).saturating_mul(growth).min(longest);
+        self.winner = winner.number();
         winner
     }
 }

@@ -74,6 +74,7 @@ impl Stretch<'_> {
         }
     }
 
+    #[inline(always)]
     fn words(&self, column: Column) -> impl Iterator<Item = u64> {
         (0..column.len).map(move |frame| self.word(column.start + (frame * column.stride) as isize))
     }
@@ -189,7 +190,7 @@ impl Planner {
         record.unreviewed += fresh.len;
         let is_due = record.unreviewed >= (record.frames / 2).clamp(1, MOST_UNREVIEWED);
         // Plain integers under a fit leave a review nothing to find that cannot wait for a race.
-        let is_plain = old.is_direct() && stretch.shape.format.fraction() == 0;
+        let is_plain = old.is_direct() && old.drift == 0 && stretch.shape.format.fraction() == 0;
         if is_plain && !is_constant && !record.form.is_fragile() {
             record.form.wait(take(&mut record.unreviewed));
             if !record.form.is_due() {
@@ -244,7 +245,9 @@ impl Planner {
                 })
             };
 
-        let mut new = Settings { held: false, patched: is_patched(grid), grid, spacing, ..old };
+        let drift = runners::drift(old.drift, spacing, &self.points);
+        let mut new =
+            Settings { held: false, patched: is_patched(grid), grid, spacing, drift, ..old };
         let is_renumbered = (grid, spacing) != (old.grid, old.spacing);
         if form.is_due() || form.is_fragile() && (is_renumbered || form.is_upset(&self.points)) {
             let frames = form.line_up(&self.points);

@@ -11,7 +11,7 @@ use crate::model::Budget;
 use crate::model::least_squares::LANES;
 use crate::model::mixer::Mixer;
 use crate::model::samples::channel::Channel;
-use crate::model::samples::forecast::{Differences, OWN_TAPS, Predictor};
+use crate::model::samples::forecast::{OWN_TAPS, Predictor, Recent};
 use crate::model::samples::lattice::{Spacing, Table};
 use crate::model::samples::settings::Settings;
 use crate::model::samples::steps::{Journal, Steps};
@@ -19,8 +19,10 @@ use crate::model::samples::{SAMPLE_WORK, Shape};
 
 /// The most frames of a trial. The first third warms the predictor up and is not counted.
 pub(super) const TRIAL: usize = 768;
+/// The frames before a trial on which a fit finds its weights. Without them it loses about 4%.
+const REHEARSAL: usize = 512;
 /// Trials see few samples, so their mixer needs no more hashed slots than this.
-const MOST_HASHED: usize = 8192;
+const MOST_HASHED: usize = 4096;
 
 /// A predictor in a race.
 #[derive(Clone, Copy, Debug)]
@@ -37,11 +39,12 @@ pub(super) struct Track {
     mixer: Mixer,
     wire: Vec<u8>,
     channel: usize,
+    drift: i64,
     /// The window, of which the trials take the last `frames`.
     indices: Vec<i64>,
     frames: usize,
-    /// The last vector of taps for each of those frames.
-    across: Vec<Differences>,
+    /// The last vector of taps for each of those frames, and of the rehearsal before them.
+    across: Vec<Recent>,
     runners: Vec<Runner>,
     finished: usize,
 }
@@ -52,6 +55,7 @@ impl Track {
             mixer: Mixer::new(shape.direct_slots(), shape.hashed_slots.min(MOST_HASHED)),
             wire: Vec::new(),
             channel: 0,
+            drift: 0,
             indices: Vec::new(),
             frames: 0,
             across: Vec::new(),
@@ -77,7 +81,7 @@ impl Track {
         frames: usize,
         budget: &mut Budget,
     ) {
-        let Settings { spacing, predictor: old, .. } = settings;
+        let Settings { spacing, drift, predictor: old, .. } = settings;
         let mut table = Table::default();
         if spacing == Spacing::Ranked {
             table = Table::of([channel.table.points(), points].concat());
@@ -104,7 +108,7 @@ impl Track {
                 used => self.runners.push(Runner { sent, used, cost: 0 }),
             }
         }
-        (self.channel, self.frames, self.finished) = (channel.number, frames, 0);
+        (self.channel, self.drift, self.frames, self.finished) = (channel.number, drift, frames, 0);
         budget.spend(CHECK_WORK * points.len());
     }
 
@@ -119,7 +123,7 @@ impl Track {
     ) {
         if self.finished == 0 {
             self.gather_across(stretch, channels, plan);
-            budget.spend(CHECK_WORK * LANES * self.frames);
+            budget.spend(CHECK_WORK * LANES.min(channels.len()) * self.across.len());
         }
         let predictor = self.runners[self.finished].used;
         self.runners[self.finished].cost = simd.vectorize(
@@ -129,27 +133,34 @@ impl Track {
         self.finished += 1;
     }
 
-    /// Works out the taps that [`Recent`](crate::model::samples::forecast::Recent) will hold.
+    /// Works out the taps that [`Recent`] will hold.
     fn gather_across(&mut self, stretch: &Stretch<'_>, channels: &[Channel], plan: &[Settings]) {
-        let column = stretch.column(self.channel).last(self.frames + 1);
+        let count = channels.len();
+        // Each of the other channels is read once, and serves every lane that is a frame further back.
+        let (first_back, apart) = match count {
+            1 => (OWN_TAPS + 1, 1),
+            2 => (1, 1),
+            _ => (1, count),
+        };
         self.across.clear();
-        self.across.resize(self.frames, Differences::default());
-        for lane in 0..LANES - 1 {
-            let samples_back = match channels.len() {
-                1 => OWN_TAPS + lane + 1,
-                2 => 2 * lane + 1,
-                _ => lane + 1,
-            };
-            let other = (self.channel as isize - samples_back as isize)
-                .rem_euclid(channels.len() as isize) as usize;
-            let words =
-                stretch.words(Column { start: column.start - samples_back as isize, ..column });
-            let mut indices = words.map(|word| {
-                plan[other].index(stretch.shape.format, &channels[other].table, word).unwrap_or(0)
-            });
-            let mut last = indices.next().unwrap_or(0);
-            for (across, index) in self.across.iter_mut().zip(indices) {
-                (across[lane], last) = (index.wrapping_sub(last) as f32, index);
+        self.across.resize((self.frames + REHEARSAL).min(self.indices.len()), Recent::default());
+        for first_lane in 0..apart.min(LANES - 1) {
+            let (back, lanes) = (first_back + first_lane, (first_lane..LANES - 1).step_by(apart));
+            let other = (self.channel + back * (count - 1)) % count;
+            let column = stretch.column(self.channel).last(self.across.len() + lanes.len());
+            let words = stretch.words(Column { start: column.start - back as isize, ..column });
+            let indices: Vec<i64> = words
+                .map(|word| {
+                    plan[other]
+                        .index(stretch.shape.format, &channels[other].table, word)
+                        .unwrap_or(0)
+                })
+                .collect();
+            for (skipped, lane) in lanes.rev().enumerate() {
+                for (across, pair) in self.across.iter_mut().zip(indices[skipped..].windows(2)) {
+                    across.0[lane] =
+                        pair[1].wrapping_sub(pair[0]).wrapping_sub(plan[other].drift) as f32;
+                }
             }
         }
     }
@@ -167,23 +178,32 @@ impl Track {
         let (indices, start) = (&self.indices[..], self.indices.len() - self.frames);
         let mut forecaster = channel.forecaster.clone();
         forecaster.switch(predictor, channel.number, shape.banks);
-        forecaster.last = indices[start.saturating_sub(OWN_TAPS + 1)];
-        for &index in &indices[start.saturating_sub(OWN_TAPS)..start] {
+        let (rehearsal, across) = self.across.split_at(self.across.len() - self.frames);
+        let rehearsal = if predictor.is_fit() { rehearsal } else { &[] };
+        let first = start - rehearsal.len();
+        (forecaster.last, forecaster.drift) =
+            (indices[first.saturating_sub(OWN_TAPS + 1)], self.drift);
+        for &index in &indices[first.saturating_sub(OWN_TAPS)..first] {
             forecaster.advance(simd, index);
+        }
+        for (&recent, &index) in rehearsal.iter().zip(&indices[first..]) {
+            budget.spend(SAMPLE_WORK + forecaster.rehearse(simd, recent, index));
         }
 
         self.wire.clear();
         let (mut side, mut journal) = (Encoder::new(&mut self.wire), Journal::default());
         let mut warming = 0;
-        for (frame, &across) in (start..).zip(&self.across) {
+        for (frame, &recent) in (start..).zip(across) {
             if frame == start + self.frames / 3 {
                 warming = side.cost();
             }
             let lagged = |lag| Some(indices[frame.checked_sub(lag)?]);
-            let mut steps = Steps::new(simd, &mut side, &mut self.mixer, &mut journal, frame);
-            let coded = forecaster.code(&mut steps, across, lagged, indices[frame]);
+            let mut steps = Steps::new(simd, &mut side, &mut self.mixer, &mut journal);
+            steps.set_frame(frame);
+            let coded = forecaster.code(&mut steps, recent, lagged, indices[frame]);
             debug_assert!(coded.is_ok(), "an encoder never starves");
-            budget.spend(SAMPLE_WORK + steps.settle());
+            steps.settle();
+            budget.spend(SAMPLE_WORK + steps.work());
         }
         side.cost().saturating_sub(warming)
     }
