@@ -11,7 +11,13 @@ use crate::simd::prefetch;
 /// check, which saves most visits to the history.
 const POSITION: u32 = (1 << 26) - 1;
 /// The most bytes that a candidate is compared over.
-const COMPARED: u8 = 32;
+pub(super) const COMPARED: u8 = 32;
+
+/// The newest `bytes` of `recent`, which holds the last eight with the newest lowest.
+#[inline(always)]
+pub(super) fn order(bytes: u8, recent: u64) -> u64 {
+    recent & u64::MAX >> (64 - 8 * bytes)
+}
 
 /// One cache line of the index. All but the newest byte of a context choose the line, so it can be
 /// fetched a byte ahead; the newest chooses the entry.
@@ -26,10 +32,8 @@ impl Line {
 /// How a match looks for its places.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Search {
-    /// The bytes of context that the index is asked for are 64 over this, rounded up.
-    pub shift: u32,
-    /// A candidate must agree over this many bytes.
-    pub least: u8,
+    /// The bytes of context that the index is asked for, and that a candidate must share.
+    pub order: u8,
     /// A match of this length takes no candidates.
     pub enough: u8,
 }
@@ -41,6 +45,17 @@ pub(super) struct Aim {
     seed: u32,
 }
 
+impl Search {
+    /// Finds the line of the index that the next byte's end belongs to, and starts to fetch it.
+    #[inline(always)]
+    pub fn aim<S: Simd>(self, simd: S, index: &Table<Line>, recent: u64) -> Aim {
+        let hash = hash(order(self.order - 1, recent) << 8 | u64::from(self.order));
+        let place = index.place(hash);
+        prefetch(simd, index.address(place));
+        Aim { place, seed: (hash >> 32) as u32 }
+    }
+}
+
 /// A place in the history, whose next byte is the guess. It is kept after a wrong guess, since
 /// records often differ in a few bytes and then agree again.
 #[derive(Clone, Copy, Debug)]
@@ -48,12 +63,17 @@ pub(super) struct Match {
     distance: u32,
     pub guess: u8,
     pub streak: Streak,
-    /// The context, short of its newest byte.
-    key: u64,
 }
 
 impl Match {
-    pub const NONE: Self = Self { distance: 1, guess: 0, streak: Streak::of_length(0), key: 0 };
+    pub const FIRST: Self = Self { distance: 1, guess: 0, streak: Streak::of_length(0) };
+
+    /// The match at `distance`, with no record but how far it agrees now.
+    #[inline(always)]
+    fn at(distance: u32, recent: u64, history: &History) -> Self {
+        let streak = Streak::of_length(agreement(distance, recent, history));
+        Self { distance, guess: history.back(distance as usize), streak }
+    }
 
     #[inline(always)]
     pub fn length(&self) -> u8 {
@@ -62,19 +82,9 @@ impl Match {
 
     /// Moves past `byte`, which the history has just taken.
     #[inline(always)]
-    pub fn follow(&mut self, search: Search, byte: u8, history: &History) {
+    pub fn follow(&mut self, byte: u8, history: &History) {
         self.streak = self.streak.after(byte == self.guess);
-        self.key = self.key.wrapping_add(byte.into()) << search.shift;
         self.guess = history.back(self.distance as usize);
-    }
-
-    /// Finds the line of the index that the next byte's end belongs to, and starts to fetch it.
-    #[inline(always)]
-    pub fn aim<S: Simd>(&self, simd: S, index: &Table<Line>) -> Aim {
-        let hash = hash(self.key);
-        let place = index.place(hash);
-        prefetch(simd, index.address(place));
-        Aim { place, seed: (hash >> 32) as u32 }
     }
 
     /// Notes the end of the history in the index, and moves to the place that was noted before if
@@ -91,27 +101,18 @@ impl Match {
         let spread = (aim.seed ^ u32::from(recent as u8)).wrapping_mul((GOLDEN >> 32) as u32);
         let (end, check) = (history.end() as u32, spread << 4 & !POSITION);
         let entry = &mut index[aim.place].0[(spread >> 28) as usize];
-        let candidate = core::mem::replace(entry, check | end & POSITION) ^ check;
-        if (self.length() < search.enough) & (candidate <= POSITION) {
-            let distance = end.wrapping_sub(candidate) & POSITION;
-            let length = agreement(distance, recent, history);
-            if length > self.length() && length >= search.least {
-                let guess = history.back(distance as usize);
-                *self = Self { distance, guess, streak: Streak::of_length(length), key: self.key };
+        let position = core::mem::replace(entry, check | end & POSITION) ^ check;
+        if (self.length() < search.enough) & (position <= POSITION) {
+            let candidate = Self::at(end.wrapping_sub(position) & POSITION, recent, history);
+            if candidate.length() > self.length() && candidate.length() >= search.order {
+                *self = candidate;
             }
         }
     }
 
-    /// Moves to the place of `other`.
-    #[inline(always)]
-    pub fn adopt(&mut self, other: Self) {
-        *self = Self { key: self.key, ..other };
-    }
-
     /// Keeps the distance across bytes that other models coded.
     pub fn rejoin(&mut self, recent: u64, history: &History) {
-        self.streak = Streak::of_length(agreement(self.distance, recent, history));
-        self.guess = history.back(self.distance as usize);
+        *self = Self::at(self.distance, recent, history);
     }
 }
 

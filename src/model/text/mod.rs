@@ -5,8 +5,10 @@
 //! ([`nibble`]): each context has a slot of fifteen logits ([`slots`]), and one multiplication
 //! weighs them all ([`weights`]). The two efforts share this body and differ in their [`recipe`].
 
+mod cursor;
 mod gate;
 mod matcher;
+mod mixing;
 mod nibble;
 mod primed;
 mod recipe;
@@ -20,11 +22,13 @@ mod weights;
 
 use fearless_simd::Simd;
 
+use self::cursor::Cursor;
 use self::gate::{Flags, Trust};
-use self::matcher::{Line, Match};
+use self::matcher::Line;
+use self::mixing::Mixer;
 use self::nibble::Lanes;
 pub(crate) use self::primed::{MAX_PRIMER, Primed};
-use self::recipe::{Best, MOST_MATCHES, Normal, Recipe};
+use self::recipe::{Best, Normal, Recipe};
 use self::sizes::{FIRST, STRIDE, Sizes, TICK};
 use self::slots::{Bucket, Direct};
 use self::step::{Stage, Stop};
@@ -39,29 +43,18 @@ pub(super) const ROWS: &[Row] = &[
     Row::of::<Text<Best>>(6, Model::Text, Effort::Best, Geometry::None),
 ];
 
-/// The weights start at this many times their final rate, and lose half of the excess after
-/// [`SETTLING`] mixed bytes.
-const HASTE: u64 = 4;
-const SETTLING: u64 = 4000;
-
 #[derive(Debug)]
 struct Text<R> {
-    direct: Direct,
-    hashed: Table<Bucket>,
+    mixer: Mixer<R>,
     index: Table<Line>,
     trust: Table<Trust>,
-    weights: Weights<R>,
     flags: Flags,
     recipe: R,
-    matches: [Match; MOST_MATCHES],
-    /// The last eight bytes, the newest lowest.
-    recent: u64,
+    cursor: Cursor<R>,
     stage: Stage,
     /// How many bytes the model has coded, and how many of them as nibbles.
     seen: u64,
     mixed: u64,
-    /// The weights' rate of learning.
-    rate: i16,
 }
 
 const _: () = assert!(size_of::<Text<Best>>() <= sizes::STATE);
@@ -74,58 +67,57 @@ impl<R: Recipe> Text<R> {
     fn fresh(memory: Memory) -> Self {
         let rooms = Self::rooms(memory);
         Self {
-            direct: Direct {
-                high: Table::new(Lanes::ZERO, FIRST.high, rooms.high),
-                low: Table::new(Lanes::ZERO, FIRST.low, rooms.low),
-                guess: Table::new(Lanes::ZERO, FIRST.guess, rooms.guess),
+            mixer: Mixer {
+                direct: Direct {
+                    high: Table::new(Lanes::ZERO, FIRST.high, rooms.high),
+                    low: Table::new(Lanes::ZERO, FIRST.low, rooms.low),
+                    guess: Table::new(Lanes::ZERO, FIRST.guess, rooms.guess),
+                },
+                hashed: Table::new(Bucket::EMPTY, FIRST.hashed, rooms.hashed),
+                weights: Weights::new(),
             },
-            hashed: Table::new(Bucket::EMPTY, FIRST.hashed, rooms.hashed),
             index: Table::new(Line::EMPTY, FIRST.index, rooms.index),
             trust: Table::new(Trust::FIRST, FIRST.trust, rooms.trust),
-            weights: Weights::new(),
             flags: Flags::new(),
             recipe: R::NEW,
-            matches: [Match::NONE; MOST_MATCHES],
-            recent: 0,
+            cursor: Cursor::START,
             stage: Stage::START,
             seen: 0,
             mixed: 0,
-            rate: Self::rate(0),
         }
     }
 
     /// A copy for another class, with the tables cut to fit.
     fn copy(&self, memory: Memory) -> Self {
-        let rooms = Self::rooms(memory);
+        let (rooms, Mixer { direct, hashed, weights }) = (Self::rooms(memory), &self.mixer);
         Self {
-            direct: Direct {
-                high: self.direct.high.copy(rooms.high),
-                low: self.direct.low.copy(rooms.low),
-                guess: self.direct.guess.copy(rooms.guess),
+            mixer: Mixer {
+                direct: Direct {
+                    high: direct.high.copy(rooms.high),
+                    low: direct.low.copy(rooms.low),
+                    guess: direct.guess.copy(rooms.guess),
+                },
+                hashed: hashed.copy(rooms.hashed),
+                weights: weights.clone(),
             },
-            hashed: self.hashed.copy(rooms.hashed),
             index: self.index.copy(rooms.index),
             trust: self.trust.copy(rooms.trust),
-            weights: self.weights.clone(),
             flags: self.flags.clone(),
             recipe: self.recipe.clone(),
+            cursor: self.cursor.clone(),
             ..*self
         }
     }
 
-    fn rate(mixed: u64) -> i16 {
-        let rate = u64::from(R::RATE);
-        (rate + (HASTE - 1) * rate * SETTLING / (SETTLING + mixed)) as i16
-    }
-
-    /// Lowers the rate and grows the tables. Returns the work: a nanosecond for each new byte,
-    /// which is mostly page faults.
+    /// Lowers the rate of learning and grows the tables. Returns the work: a nanosecond for each
+    /// new byte, which is mostly page faults.
     fn tick(&mut self) -> usize {
-        self.rate = Self::rate(self.mixed);
+        let Mixer { direct, hashed, weights } = &mut self.mixer;
+        weights.settle(self.mixed);
         let goals = sizes::goals::<R>(self.seen, self.mixed);
-        self.direct.low.double(goals.low)
-            + self.direct.guess.double(goals.guess)
-            + self.hashed.grow(goals.hashed, STRIDE)
+        direct.low.double(goals.low)
+            + direct.guess.double(goals.guess)
+            + hashed.grow(goals.hashed, STRIDE)
             + self.index.grow(goals.index, STRIDE)
             + self.trust.double(goals.trust)
     }
@@ -147,8 +139,7 @@ impl<R: Recipe> Rules for Text<R> {
 
     fn begin(&mut self, entry: Entry, history: &History) {
         if entry != Entry::Continues {
-            self.recent = u64::from_be_bytes(history.array(history.end().wrapping_sub(8)));
-            self.matches.iter_mut().for_each(|each| each.rejoin(self.recent, history));
+            self.cursor.rejoin(history);
         }
     }
 

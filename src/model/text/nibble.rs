@@ -51,6 +51,7 @@ pub(super) struct Lanes(pub [i16; 16]);
 
 impl Lanes {
     pub const ZERO: Self = Self([0; 16]);
+    pub const BYTES: usize = 32;
 
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> i16x16<S> {

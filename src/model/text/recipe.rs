@@ -3,8 +3,7 @@
 use core::fmt::Debug;
 use core::hint::select_unpredictable;
 
-use super::gate::Gate;
-use super::matcher::Search;
+use super::matcher::{COMPARED, Search, order};
 use super::records::{Fields, Stride};
 use super::slots::DIRECT;
 use super::table::GOLDEN;
@@ -24,11 +23,12 @@ pub(super) trait Recipe: Clone + Debug + Send + Sync + 'static {
     const CONTEXTS: usize;
     /// One for each match. The first leads: its guess is the one that is flagged.
     const SEARCHES: &[Search];
-    const GATE: Gate;
+    /// The trust that a guess needs to be flagged.
+    const GATE: u32;
     /// How many shared sets of weights there are.
     const SETS: usize;
     /// The weights' rate of learning in the long run.
-    const RATE: u32;
+    const RATE: u64;
     /// The work of any byte, and what mixing adds to it.
     const WORK: (usize, usize);
 
@@ -49,22 +49,16 @@ pub(super) trait Recipe: Clone + Debug + Send + Sync + 'static {
     }
 }
 
-/// The newest `bytes` of `recent`.
-#[inline(always)]
-fn order(bytes: u32, recent: u64) -> u64 {
-    recent & u64::MAX >> (64 - 8 * bytes)
-}
-
 #[derive(Clone, Debug)]
 pub(super) struct Normal;
 
 impl Recipe for Normal {
     const NEW: Self = Self;
     const CONTEXTS: usize = 1;
-    const SEARCHES: &[Search] = &[Search { shift: 11, least: 6, enough: 6 }];
-    const GATE: Gate = Gate { trust: 56_000, length: 2 };
+    const SEARCHES: &[Search] = &[Search { order: 7, enough: 7 }];
+    const GATE: u32 = 56_000;
     const SETS: usize = 1;
-    const RATE: u32 = 1000;
+    const RATE: u64 = 850;
     const WORK: (usize, usize) = (12, 110);
 
     fn primed(primed: &Primed) -> &Text<Self> {
@@ -101,10 +95,10 @@ impl Recipe for Best {
     };
     const CONTEXTS: usize = 9;
     const SEARCHES: &[Search] =
-        &[Search { shift: 4, least: 6, enough: 32 }, Search { shift: 16, least: 4, enough: 4 }];
-    const GATE: Gate = Gate { trust: 63_000, length: 8 };
+        &[Search { order: 8, enough: COMPARED }, Search { order: 4, enough: 4 }];
+    const GATE: u32 = 63_000;
     const SETS: usize = 2;
-    const RATE: u32 = 400;
+    const RATE: u64 = 400;
     const WORK: (usize, usize) = (30, 350);
 
     fn primed(primed: &Primed) -> &Text<Self> {

@@ -2,8 +2,10 @@
 
 use core::mem::replace;
 
-/// Fields past this many count as the last.
-pub(super) const FIELDS: usize = 20;
+use super::weights::SET_ROWS;
+
+/// Fields past this many count as the last. Each has a row of weights.
+const FIELDS: usize = SET_ROWS;
 
 /// Where the content stands in a line of separated fields.
 #[derive(Clone, Debug)]

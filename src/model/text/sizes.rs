@@ -68,20 +68,41 @@ pub(super) fn rooms<R: Recipe>(memory: Memory) -> Option<Sizes<Room>> {
     })
 }
 
+/// How a large table grows with a count of bytes: by `rate` for each up to the `knee`, and by one
+/// for every two throughout. It slows down early because a table that outgrows the processor's
+/// cache costs a fifth of the speed, and saves under 1%.
+struct Growth {
+    rate: usize,
+    knee: usize,
+}
+
+/// For each hashed context, with the mixed bytes; for each search, with all bytes.
+const HASHED: Growth = Growth { rate: 32, knee: 16 << 10 };
+const INDEX: Growth = Growth { rate: 4, knee: 64 << 10 };
+/// What the direct tables grow by for each mixed byte.
+const LOW_RATE: usize = 32;
+const GUESS_RATE: usize = 8;
+
+impl Growth {
+    fn after(self, count: usize) -> usize {
+        self.rate * count.min(self.knee) + count / 2
+    }
+}
+
 /// The bytes that each table should have once the model has `seen` so many bytes and `mixed` so
-/// many of them. The large tables slow down early: a page costs more to touch than to fill.
+/// many of them. A goal beyond a table's limit is as good as any other.
 pub(super) fn goals<R: Recipe>(seen: u64, mixed: u64) -> Sizes<usize> {
     if seen <= YOUTH {
         return FIRST;
     }
-    // Every table of the largest class is full by then, and 32 bits hold the products.
-    let [seen, mixed] = [seen, mixed].map(|count| count.min(1 << 26) as usize);
+    // Every table of the largest class is full by then, and 32 bits hold the sums.
+    let [seen, mixed] = [seen, mixed].map(|count| count.min(1 << 29) as usize);
     Sizes {
         high: FULL_HIGH,
-        low: (FULL_LOW.min(mixed) * 32).next_power_of_two(),
-        guess: (FULL_GUESS.min(mixed) * 8).next_power_of_two(),
-        hashed: (mixed.min(16 << 10) * 32 + mixed / 2) * R::CONTEXTS,
-        index: (seen.min(64 << 10) * 4 + seen / 2) * R::SEARCHES.len(),
-        trust: seen.next_power_of_two(),
+        low: LOW_RATE * mixed.min(FULL_LOW),
+        guess: GUESS_RATE * mixed.min(FULL_GUESS),
+        hashed: HASHED.after(mixed).saturating_mul(R::CONTEXTS),
+        index: INDEX.after(seen) * R::SEARCHES.len(),
+        trust: seen,
     }
 }

@@ -4,8 +4,8 @@ use core::hint::select_unpredictable;
 
 use fearless_simd::{Simd, i16x16};
 
-use super::nibble::{COUNT, Half, Lanes, Outcome};
-use super::streak::{KINDS, Traits};
+use super::nibble::{COUNT, Half, Lanes};
+use super::streak::KINDS;
 use super::table::Table;
 use crate::simd::prefetch;
 
@@ -35,24 +35,18 @@ pub(super) const DIRECT: usize = 2;
 
 impl Direct {
     #[inline(always)]
-    pub fn slots(
-        &mut self,
-        half: Half,
-        last: u8,
-        guess: u8,
-        traits: &Traits,
-    ) -> [&mut Lanes; DIRECT] {
+    pub fn slots(&mut self, half: Half, last: u8, guess: u8, kind: u8) -> [&mut Lanes; DIRECT] {
         let context = |nibble: u8, kind: u8, other: u8| {
             u64::from(other) << 8 | u64::from(kind) << 4 | u64::from(nibble)
         };
         let (by_last, context) = match half {
             Half::High => {
                 let place = self.high.wrap(last.into());
-                (&mut self.high[place], context(guess >> 4, traits.kind, guess & 15))
+                (&mut self.high[place], context(guess >> 4, kind, guess & 15))
             }
             Half::Low(high) => {
                 let place = self.low.wrap(u64::from(last) << 4 | u64::from(high));
-                let alive = context(guess & 15, KINDS + traits.kind, high);
+                let alive = context(guess & 15, KINDS + kind, high);
                 let context =
                     select_unpredictable(half.allows(guess), alive, context(high, 2 * KINDS, 0));
                 (&mut self.low[place], context)
@@ -102,35 +96,27 @@ pub(super) struct Way {
 impl Bucket {
     pub const EMPTY: Self = Self([Lanes::ZERO; 2]);
 
-    /// The context's slot, which is empty if the context is new.
+    /// The context's slot and its visits. It is empty if the context is new.
     #[inline(always)]
-    pub fn find(&self, spot: Spot) -> (&Lanes, Way) {
+    pub fn find<S: Simd>(&self, simd: S, spot: Spot) -> (i16x16<S>, usize, Way) {
         // Zero for the context's own slot, else more the more it is worth keeping.
         let worth = |slot: &Lanes| {
-            let foreign = slot.0[CHECK] as u16 != spot.check;
-            select_unpredictable(foreign, visits(slot) + 1, 0)
+            select_unpredictable(slot.0[CHECK] as u16 == spot.check, 0, visits(slot) + 1)
         };
         let (first, second) = (worth(&self.0[0]), worth(&self.0[1]));
-        let new = first.min(second) > 0;
-        let way = Way { second: second < first, is_new: new };
-        (select_unpredictable(new, &Lanes::ZERO, &self.0[usize::from(way.second)]), way)
+        let way = Way { second: second < first, is_new: first.min(second) > 0 };
+        let (slot, kept) = (&self.0[usize::from(way.second)], i16::from(way.is_new) - 1);
+        (slot.load(simd) & kept, visits(slot) & kept as usize, way)
     }
 
-    /// Stores the slot that was `found`, moved toward the outcome. A new context costs the other
-    /// slot a visit, lest a context that is gone hold it for good.
+    /// Stores the context's slot. A new context costs the other slot a visit, lest a context that
+    /// is gone hold it for good.
     #[inline(always)]
-    pub fn learn<S: Simd>(
-        &mut self,
-        simd: S,
-        spot: Spot,
-        way: Way,
-        found: i16x16<S>,
-        outcome: Outcome<S>,
-    ) {
+    pub fn store<S: Simd>(&mut self, spot: Spot, way: Way, lanes: i16x16<S>) {
         let other = &mut self.0[usize::from(!way.second)];
         other.0[ROOT] -= i16::from(way.is_new & (visits(other) > 1));
         let slot = &mut self.0[usize::from(way.second)];
-        slot.store(outcome.teach(simd, found));
+        slot.store(lanes);
         slot.0[CHECK] = spot.check as i16;
     }
 }
