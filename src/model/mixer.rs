@@ -83,18 +83,6 @@ impl Cdf {
     pub const fn flat(symbols: usize) -> Self {
         Self::bell(0.0, 1000.0, symbols)
     }
-
-    /// Codes a symbol under this distribution alone.
-    #[inline(always)]
-    pub fn read<S: Simd>(&self, simd: S, side: &mut impl Side, symbol: usize) -> usize {
-        let shares = mul_high(simd, self.0.simd_into(simd), u16x16::splat(simd, SHARED));
-        code(simd, side, shares, symbol)
-    }
-
-    #[inline(always)]
-    pub fn learn<S: Simd>(&mut self, simd: S, symbol: usize) {
-        self.0 = moved(simd, self.0.simd_into(simd), self.0[0], COUNT, symbol);
-    }
 }
 
 /// `lanes` with `first` in lane 0.

@@ -42,6 +42,12 @@ impl Factor {
     }
 }
 
+impl Pair<Factor> {
+    pub fn times(self, costs: Pair<u64>) -> Pair<u64> {
+        Pair { text: self.text.times(costs.text), samples: self.samples.times(costs.samples) }
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Audition {
     frames: Frames,
@@ -53,13 +59,16 @@ pub(super) struct Audition {
     /// The costs of the last few blocks, fading.
     estimated: Pair<u64>,
     real: Pair<u64>,
+    /// Their lengths, fading alike.
+    len: u64,
 }
 
 impl Audition {
     /// Whether `text` might win on `len` bytes although it is `estimated` to lose. That takes
     /// content which repeats itself.
     pub fn is_needed(estimated: Pair<u64>, len: usize) -> bool {
-        estimated.text < 6 * u64::from(BIT) * len as u64 && estimated.text < 8 * estimated.samples
+        let Pair { text, samples } = estimated;
+        samples < text && text < 8 * samples && text < 6 * u64::from(BIT) * len as u64
     }
 
     pub fn new(frames: Frames) -> Option<Self> {
@@ -74,6 +83,7 @@ impl Audition {
             end: 0,
             estimated: Pair::default(),
             real: Pair::default(),
+            len: 0,
         })
     }
 
@@ -103,21 +113,28 @@ impl Audition {
         self.end = start + bytes.len() as u64;
         self.estimated.fade_in(estimated);
         self.real.fade_in(real);
+        self.len = self.len - self.len / 4 + bytes.len() as u64;
         Pair {
             text: Factor::ratio(self.real.text, self.estimated.text),
             samples: Factor::ratio(self.real.samples, self.estimated.samples),
         }
     }
 
-    /// `text` learns more slowly, so it is given the more time the nearer it is.
-    pub fn is_over(&self) -> bool {
+    /// What `text` was estimated to spend on a byte of the last few blocks.
+    pub fn text_rate(&self) -> u64 {
+        self.estimated.text / self.len.max(1)
+    }
+
+    /// Who won, once it is over. `text` learns more slowly, so it gets the more time the nearer it is.
+    pub fn winner(&self) -> Option<Model> {
         let Pair { text, samples } = self.real;
         let decided = if text < samples {
             self.heard >= 2 * SHORTEST
         } else {
             self.heard >= SHORTEST && (text - samples) * self.heard > samples * SHORTEST
         };
-        decided || self.heard >= LONGEST
+        let winner = if text < samples { Model::Text } else { Model::Samples };
+        (decided || self.heard >= LONGEST).then_some(winner)
     }
 }
 

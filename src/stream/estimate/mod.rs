@@ -12,11 +12,13 @@
 //! | `periods`, `probe` | which shape is the best? |
 //! | `schedule` | when is it worth asking that again? |
 //! | `tracker` | when is it worth changing the shape? |
+//! | `held` | does the shape on offer still beat `text`? |
 //! | `audition` | where the estimates are in doubt, what do the real models say? |
 //! | `noise` | is a chunk of declared samples or pixels only noise? |
 
 mod audition;
 mod column;
+mod held;
 mod noise;
 mod periods;
 mod probe;

@@ -3,9 +3,8 @@
 //! A change of shape rebuilds the model, so what a probe finds must first outdo the present shape,
 //! and `text`, by as much as that costs.
 
-use alloc::boxed::Box;
-
-use super::audition::{Audition, Factor};
+use super::audition::Factor;
+use super::held::Held;
 use super::probe::{self, Fit};
 use super::recent::{Block, Recent};
 use super::samples::Frames;
@@ -14,15 +13,9 @@ use super::{BLOCK, CHUNK, CellCosts, Pair, Shape, total};
 use crate::coder::BIT;
 use crate::model::Budget;
 
-/// A shape rests, unpriced, once it has lost to `text` for so many bytes.
-const PATIENCE: usize = 6 << 10;
 /// What a new model spends on learning a channel, and what is lost with an old one.
 const LEARNING: u64 = 200 * BIT as u64;
 const FORGETTING: u64 = 1600 * BIT as u64;
-/// There is no audition before this position, so that a short connection never allocates one.
-const AUDITIONS_FROM: u64 = 6 << 10;
-/// For how many bytes the result of an audition stands.
-const AUDITION_LASTS: u64 = 512 << 10;
 
 #[derive(Debug)]
 pub(super) struct Tracker {
@@ -59,7 +52,7 @@ impl Tracker {
     }
 
     fn active(&self) -> Option<&Held> {
-        self.held.as_ref().filter(|held| held.losing < PATIENCE)
+        self.held.as_ref().filter(|held| !held.is_resting())
     }
 
     /// Notes that `len` bytes of plain text went by, after which anything is a surprise.
@@ -125,7 +118,7 @@ impl Tracker {
         if !probing {
             held.audition(block, estimated, budget);
         }
-        held.record(len, estimated);
+        held.record(block, estimated);
         Some(costs)
     }
 
@@ -170,76 +163,4 @@ impl Tracker {
 /// `cost` less what two estimates may differ by without meaning anything.
 fn less_margin(cost: u64) -> u64 {
     cost - cost / 24
-}
-
-#[derive(Debug)]
-struct Held {
-    frames: Frames,
-    /// For how many bytes it has lost to `text`.
-    losing: usize,
-    /// The corrected costs of the last few blocks, fading.
-    lately: Pair<u64>,
-    /// What corrects the estimates, and up to which position.
-    factors: Pair<Factor>,
-    factors_until: u64,
-    audition: Option<Box<Audition>>,
-}
-
-impl Held {
-    const UNCORRECTED: Pair<Factor> = Pair { text: Factor::ONE, samples: Factor::ONE };
-
-    fn new(frames: Frames) -> Self {
-        Self {
-            frames,
-            losing: 0,
-            lately: Pair::default(),
-            factors: Self::UNCORRECTED,
-            factors_until: AUDITIONS_FROM,
-            audition: None,
-        }
-    }
-
-    fn corrected(&self, estimated: Pair<u64>) -> Pair<u64> {
-        Pair {
-            text: self.factors.text.times(estimated.text),
-            samples: self.factors.samples.times(estimated.samples),
-        }
-    }
-
-    /// Ends the shape's rest if it would now win, or is due another audition. Says whether it did.
-    fn wake(&mut self, block: Block<'_>, estimated: Pair<u64>) -> bool {
-        let Pair { text, samples } = self.corrected(estimated);
-        let wakes =
-            self.losing >= PATIENCE && (samples < text || block.start() >= self.factors_until);
-        if wakes {
-            (self.losing, self.lately) = (0, Pair::default());
-        }
-        wakes
-    }
-
-    /// Begins an audition if one is due and needed, and continues one that has begun.
-    fn audition(&mut self, block: Block<'_>, estimated: Pair<u64>, budget: &mut Budget) {
-        if self.audition.is_none() && block.start() >= self.factors_until {
-            self.factors = Self::UNCORRECTED;
-            if Audition::is_needed(estimated, block.len()) && estimated.samples < estimated.text {
-                self.audition = Audition::new(self.frames).map(Box::new);
-            }
-        }
-        let Some(audition) = &mut self.audition else { return };
-        self.factors = audition.hear(block, estimated, budget);
-        if audition.is_over() {
-            (self.audition, self.factors_until) = (None, block.start() + AUDITION_LASTS);
-        }
-    }
-
-    fn record(&mut self, len: usize, estimated: Pair<u64>) {
-        let corrected = self.corrected(estimated);
-        self.lately.fade_in(corrected);
-        // An audition is not cut short by its own early results.
-        let Pair { text, samples } = if self.audition.is_some() { estimated } else { corrected };
-        self.losing = if samples < text { 0 } else { self.losing + len };
-        if self.losing >= PATIENCE {
-            self.audition = None;
-        }
-    }
 }
