@@ -15,7 +15,7 @@ const LEAST_CHANGES: usize = 6;
 /// Measurements lie between 2^-64 and 2^64. Other bit patterns are NaNs, markers, or no floats.
 const TAME_EXPONENT: u32 = 64;
 /// What it costs to say where a wild float stands.
-const KNOWN_WILD_BITS: u32 = 8;
+const KNOWN_WILD_BITS: u8 = 8;
 const MOST_DECIMALS: usize = 10;
 
 /// The sample that starts `bytes`, in the low bits.
@@ -82,16 +82,17 @@ pub(super) struct Column {
     pub values: [f64; ROWS],
     /// For each sample, how many values it could have had in an interval of length one.
     pub densities: [f64; ROWS],
-    /// What the wild floats cost. Each stands among the values as the sample before it.
-    pub wild_bits: u32,
+    /// What each wild float costs. It stands among the values as the sample before it.
+    pub wild_bits: [u8; ROWS],
 }
 
 impl Column {
     pub const EMPTY: Self =
-        Self { len: 0, values: [0.0; ROWS], densities: [0.0; ROWS], wild_bits: 0 };
+        Self { len: 0, values: [0.0; ROWS], densities: [0.0; ROWS], wild_bits: [0; ROWS] };
 
     pub fn fill(&mut self, sample: Sample, words: &[u64]) {
-        (self.len, self.wild_bits) = (words.len(), 0);
+        self.len = words.len();
+        self.wild_bits[..self.len].fill(0);
         match Float::of(sample) {
             Some(float) => self.fill_floats(float, words),
             None => self.fill_integers(sample, words),
@@ -137,10 +138,10 @@ impl Column {
                     finest = finest.min(place + units.trailing_zeros() as i32);
                 }
                 None if row > 0 && word == words[row - 1] => {}
-                None if word == last_wild => self.wild_bits += KNOWN_WILD_BITS,
+                None if word == last_wild => self.wild_bits[row] = KNOWN_WILD_BITS,
                 None => {
-                    self.wild_bits +=
-                        KNOWN_WILD_BITS + 1 + float.exponent_bits + float.fraction_bits;
+                    self.wild_bits[row] =
+                        KNOWN_WILD_BITS + (1 + float.exponent_bits + float.fraction_bits) as u8;
                     last_wild = word;
                 }
             }

@@ -1,7 +1,7 @@
 //! The search for the shape that suits a block.
 //!
 //! Three sieves, each dearer and finer than the last: likely periods; for each size of sample that
-//! divides one, a phase and a byte order; and the estimate of `samples` itself.
+//! divides one and each byte order, a phase; and the estimate of `samples` itself.
 
 use alloc::vec::Vec;
 
@@ -24,7 +24,7 @@ const TYPES: [(Sample, Sample, &[Sample]); 5] = [
 /// How many samples the second sieve looks at.
 const GLANCE: usize = 96;
 /// How many candidates reach the third.
-const FINALISTS: usize = 8;
+const FINALISTS: usize = 12;
 
 /// A shape and its cost.
 #[derive(Clone, Copy, Debug)]
@@ -56,9 +56,12 @@ pub(super) fn best(block: Block<'_>, budget: &mut Budget) -> Option<Fit> {
         let size = signed.bytes();
         for channels in channel_counts(size, found) {
             budget.spend(4 * size * GLANCE);
-            let sieve = Sieve { block, size, channels };
-            candidates.extend(sieve.integers(signed, unsigned));
-            candidates.extend(floats.iter().filter_map(|&float| sieve.floats(float)));
+            // The other order, at the phase that has the same top byte, is often too near to tell.
+            for &order in &[ByteOrder::Little, ByteOrder::Big][..size.min(2)] {
+                let sieve = Sieve { block, size, order, channels };
+                candidates.extend(sieve.integers(signed, unsigned));
+                candidates.extend(floats.iter().filter_map(|&float| sieve.floats(float)));
+            }
         }
     }
     candidates.sort_by_key(|fit| fit.score());
@@ -92,6 +95,7 @@ fn channel_counts(size: usize, found: periods::Periods) -> impl Iterator<Item = 
 struct Sieve<'a> {
     block: Block<'a>,
     size: usize,
+    order: ByteOrder,
     channels: Channels,
 }
 
@@ -140,14 +144,11 @@ impl Sieve<'_> {
         numbers >= GLANCE / 8
     }
 
-    /// Of the `plausible` phases and byte orders, the one under which samples change least.
+    /// Of the `plausible` phases, the one under which samples change least.
     fn best_reading(&self, sample: Sample, plausible: impl Fn(Frames) -> bool) -> Option<Fit> {
-        let Self { size, channels, .. } = *self;
-        let orders = &[ByteOrder::Little, ByteOrder::Big][..size.min(2)];
-        let readings = orders.iter().flat_map(|&order| {
-            (0..size as u64).map(move |origin| Frames { sample, order, channels, origin })
-        });
-        readings
+        let Self { size, order, channels, .. } = *self;
+        (0..size as u64)
+            .map(|origin| Frames { sample, order, channels, origin })
             .filter(|&frames| plausible(frames))
             .map(|frames| Fit {
                 frames,

@@ -63,11 +63,12 @@ impl Frames {
                     *into = word(&block.bytes[at..], size, self.order);
                 }
                 column.fill(self.sample, &words[..LEAD + rows]);
-                let raw_bits = column.wild_bits + if missing == LEAD { 8 * size as u32 } else { 0 };
+                let raw_bits = if missing == LEAD { 8 * size as u32 } else { 0 };
                 let shared = FLOOR + (CHOICE + raw_bits * BIT) / rows as u32;
                 let last_byte = start + size - 1 - block.from;
-                for (row, cost) in residuals.price(&column).iter().enumerate() {
-                    costs[(last_byte + row * period) / CELL] += cost + shared;
+                let wild = column.wild_bits[LEAD..].iter().map(|&bits| u32::from(bits) * BIT);
+                for (row, (cost, wild)) in residuals.price(&column).iter().zip(wild).enumerate() {
+                    costs[(last_byte + row * period) / CELL] += cost + wild + shared;
                 }
             }
         }

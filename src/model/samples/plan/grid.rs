@@ -10,6 +10,8 @@ use crate::model::samples::word::{Format, nearest_integer};
 const PROBE: usize = 64;
 /// A grid fits if it fails on at most one sample of so many.
 const TOLERANCE: usize = 32;
+/// If none does, a divisor that fails on one of so many still saves most of the bits of the rest.
+const LAST_RESORT: usize = 4;
 /// How many last places a sample may be off, if no divisor is exact: it was multiplied by a rounded
 /// gain, or went through other arithmetic.
 const SLACK: u32 = 3;
@@ -59,9 +61,9 @@ pub(super) fn choose(format: Format, words: &[u64], old: Grid) -> Grid {
     }
 }
 
-/// The first divisor that fits exactly, or else the first that fits nearly.
+/// The first divisor that fits exactly, or else nearly, or else the one that fails least.
 fn divisor(format: Format, words: &[u64], probe: &[u64], old: Grid, binary: f64) -> Option<f64> {
-    let fits = |divisor: f64, slack: u32| {
+    let failures = |divisor: f64, slack: u32, most: usize| {
         let grid = Grid::Quotient { divisor };
         let is_near = |word: u64, point: i64| {
             // On a grid as fine as the type itself, anything would fit.
@@ -69,14 +71,18 @@ fn divisor(format: Format, words: &[u64], probe: &[u64], old: Grid, binary: f64)
                 && grid.site(format, point).miss(format, word).unsigned_abs() <= slack.into()
         };
         let fails = |&&word: &&u64| grid.point(format, word).is_none_or(|at| !is_near(word, at));
-        probe.iter().filter(fails).nth(probe.len() / TOLERANCE).is_none()
+        Some(probe.iter().filter(fails).take(most + 1).count()).filter(|&count| count <= most)
     };
+    let fits = |divisor, slack| failures(divisor, slack, probe.len() / TOLERANCE).is_some();
     let old = if let Grid::Quotient { divisor } = old { Some(divisor) } else { None };
     let decimals = iter::successors(Some(1.0), |power| Some(power * 10.0)).take(MOST_DECIMALS + 1);
     let known = old.into_iter().chain(decimals);
     let guessed = iter::once_with(|| inverse_gain(format, words)).flatten();
     let exact = known.clone().chain([binary]).find(|&divisor| fits(divisor, 0));
-    exact.or_else(|| known.chain(guessed).find(|&divisor| fits(divisor, SLACK)))
+    let near = || known.clone().chain(guessed).find(|&divisor| fits(divisor, SLACK));
+    let tally = |divisor| Some((divisor, failures(divisor, 0, probe.len() / LAST_RESORT)?));
+    let least_bad = || Some(known.clone().filter_map(tally).min_by_key(|tally| tally.1)?.0);
+    exact.or_else(near).or_else(least_bad)
 }
 
 /// Guesses `1 / g` for samples that are integers times some `g`. It starts from their smallest gap,
