@@ -17,6 +17,10 @@ const BATCH: usize = 13;
 const ROUND: usize = 2 * BATCH * STRIDE;
 /// What the sums keep from one round to the next: a memory of 325 observations.
 const DECAY: f32 = 0.6;
+/// After a step that removes less than this share of the error, the signal is taken to be steady,
+/// and so many observations are ignored. That costs 0.2% of size and saves a tenth of the time.
+const SMALL_GAIN: f32 = 0.125;
+const REST: usize = 2 * ROUND;
 /// Weights whose squares add up to more come from rounding or overflow, and the fit starts afresh.
 const MOST_WEIGHT: f32 = 1e6;
 /// Adding and subtracting this rounds a small weight to 2^-30, so that none fades into the subnormals.
@@ -46,6 +50,8 @@ pub(super) struct Fit {
     /// The observations since one was kept, and how many were kept in this round.
     skipped: usize,
     kept: usize,
+    /// The observations that are still to be ignored.
+    resting: usize,
 }
 
 impl Fit {
@@ -58,6 +64,7 @@ impl Fit {
         peak: 0.0,
         skipped: 0,
         kept: 0,
+        resting: 0,
     };
 
     /// Finite, since the weights are tame and the taps are 64-bit integers.
@@ -77,6 +84,10 @@ impl Fit {
         expected: f32,
     ) -> usize {
         self.peak = self.peak * 0.875 + (error.abs() * 0.01 + TRICKLE);
+        if self.resting > 0 {
+            self.resting -= 1;
+            return 0;
+        }
         let weight = 1.0 / (expected + error.abs() * 0.25 + self.peak + 0.25);
         let miss = error * weight;
         self.energy += miss * miss;
@@ -126,6 +137,9 @@ impl Fit {
             .for_each(|weight| *weight = *weight + SNAP - SNAP);
         if !is_tame(simd, &self.weights, MOST_WEIGHT) {
             (self.sums, self.weights) = (Sums::ZERO, NO_TAPS);
+        }
+        if claim < most * SMALL_GAIN {
+            self.resting = REST;
         }
         (self.gradient, self.energy, self.kept) = (NO_TAPS, 0.0, 0);
     }

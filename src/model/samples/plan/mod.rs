@@ -36,6 +36,11 @@ const LEAST_HELD: usize = 256;
 const CHECK_WORK: usize = 10;
 const REVIEW_WORK: usize = 25;
 const SORT_WORK: usize = 25;
+/// The work of fetching a word from a cache line of its own, and of searching for a grid of floats.
+const FETCH_WORK: usize = 30;
+const GRID_WORK: usize = 15_000;
+/// The bytes of a cache line.
+const LINE: usize = 64;
 
 /// The samples that are to be planned.
 pub(super) struct Stretch<'a> {
@@ -76,7 +81,10 @@ impl Stretch<'_> {
 
     #[inline(always)]
     fn words(&self, column: Column) -> impl Iterator<Item = u64> {
-        (0..column.len).map(move |frame| self.word(column.start + (frame * column.stride) as isize))
+        (0..column.len).map(
+            #[inline(always)]
+            move |frame| self.word(column.start + (frame * column.stride) as isize),
+        )
     }
 }
 
@@ -205,7 +213,8 @@ impl Planner {
         let window = fresh.last((fresh.len + self.past_frames(stretch, fresh)).min(WINDOW));
         self.words.clear();
         self.words.extend(stretch.words(window));
-        budget.spend(REVIEW_WORK * window.len);
+        let fetch_work = FETCH_WORK * stretch.shape.period.min(LINE) / LINE;
+        budget.spend((REVIEW_WORK + fetch_work) * window.len);
         let alike = self.words.iter().rev().take_while(|&&word| word == channel.word);
         if is_constant && alike.count() >= LEAST_HELD {
             self.records[self.done].unreviewed = 0;
@@ -236,6 +245,7 @@ impl Planner {
                 (old.grid, old.spacing)
             } else {
                 let grid = grid::choose(format, words, old.grid);
+                budget.spend(if format.is_real() { GRID_WORK } else { 0 });
                 let ranked = (has_table || form.is_due()).then(|| {
                     spacing::ranked(shape, channel, grid, words, &mut self.points, budget)
                 });
