@@ -1,6 +1,6 @@
 //! The flags that pass over areas of one colour, white or black, without coding their pixels.
 
-use super::rows::{EACH_ROW, Patch, Rows, Surround};
+use super::rows::{EACH_ROW, Patch, Surround};
 use crate::coder::{AdaptiveBit, BitTree, Chance, Side, Starved};
 use crate::model::Halt;
 
@@ -9,8 +9,8 @@ pub(super) const GROUP: usize = 8;
 
 /// Before any evidence, one flag in sixteen reports a change of colour.
 const NEW_FLAG: AdaptiveBit = AdaptiveBit::new(Chance::new(Chance::SCALE / 16), 2);
-/// What a change adds to the activity. An eighth of it fades at each byte flag, so it stays under
-/// 2^9, and one change is forgotten after some 20 blank bytes.
+/// What a change adds to the activity. An eighth of it fades at each byte flag and three quarters
+/// at a group's, so it stays under 2^9, and one change is forgotten after some 20 blank bytes.
 const ACTIVITY_OF_CHANGE: u32 = 64;
 /// The bit lengths that the activity can have.
 const ACTIVITY_LEVELS: usize = 10;
@@ -35,9 +35,36 @@ pub(super) enum Outlook {
     Changes,
 }
 
+/// Bytes that share a flag, because the two rows above them and the next byte are background.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Group {
+    pub len: usize,
+    /// Where any of those patches differs from the background.
+    ink: Patch,
+}
+
+impl Group {
+    /// The group that starts at `column`, if one does.
+    #[inline(always)]
+    pub fn find(patches: &[Patch], column: usize, around: Surround) -> Option<Self> {
+        if !column.is_multiple_of(GROUP) {
+            return None;
+        }
+        let ink = |patches: &[Patch]| {
+            patches.iter().fold(0, |ink, patch| ink | patch ^ around.background())
+        };
+        // A whole group has a length that is known, and is tested without a loop.
+        let group = match &patches[column..] {
+            patches if patches.len() > GROUP => Self { len: GROUP, ink: ink(&patches[..=GROUP]) },
+            patches => Self { len: patches.len() - 1, ink: ink(patches) },
+        };
+        (group.ink & TWO_ROWS == 0).then_some(group)
+    }
+}
+
 /// The estimates of both kinds of flag.
 pub(super) struct Flags {
-    groups: [AdaptiveBit; 4],
+    groups: [[AdaptiveBit; 8]; ACTIVITY_LEVELS],
     /// Which byte of a group is the first to change.
     first_change: BitTree<GROUP>,
     bytes: [[AdaptiveBit; 64]; ACTIVITY_LEVELS],
@@ -48,45 +75,31 @@ pub(super) struct Flags {
 
 impl Flags {
     pub const NEW: Self = Self {
-        groups: [NEW_FLAG; 4],
+        groups: [[NEW_FLAG; 8]; ACTIVITY_LEVELS],
         first_change: BitTree::EVEN,
         bytes: [[NEW_FLAG; 64]; ACTIVITY_LEVELS],
         activity: 0,
     };
 
-    /// The length of the group that starts here, if there is only background around it.
-    #[inline(always)]
-    pub fn quiet_group(&self, rows: &Rows, around: Surround) -> Option<usize> {
-        if !rows.column().is_multiple_of(GROUP) || self.activity > 0 {
-            return None;
-        }
-        let (background, contrast) = (around.background(), around.contrast());
-        let near = contrast.upper_left | Patch::from(contrast.left as u8);
-        let ink =
-            |patches: &[Patch]| patches.iter().fold(near, |ink, patch| ink | patch ^ background);
-        // A whole group has a length that is known, and is tested without a loop.
-        match rows.patches_ahead() {
-            patches if patches.len() > GROUP => (ink(&patches[..=GROUP]) == 0).then_some(GROUP),
-            patches => (ink(patches) == 0).then_some(patches.len() - 1),
-        }
-    }
-
-    /// Codes, as one step, how many of a quiet group's `len` bytes are background. `ahead` starts
-    /// with those bytes when encoding.
+    /// Codes, as one step, how many bytes of a group are background. `ahead` starts with the group
+    /// when encoding.
     #[inline(always)]
     pub fn code_group<C: Side>(
         &mut self,
         side: &mut C,
         around: Surround,
-        len: usize,
+        Group { len, ink }: Group,
         ahead: &[u8],
     ) -> Result<Run, Halt> {
         let given = if C::DECODES { 0 } else { leading(around.background() as u8, &ahead[..len]) };
-        let context = around.left & 1 | u32::from(around.contrast().left != 0) << 1;
-        let flag = &mut self.groups[context as usize];
+        let context = around.left & 1
+            | u32::from(around.contrast().left != 0) << 1
+            | u32::from(ink != 0) << 2;
+        let flag = &mut self.groups[self.level()][context as usize];
         if !flag.read(side, given < len) {
             side.commit()?;
             flag.learn(false);
+            self.activity /= 4;
             return Ok(Run { len, then: Outlook::Open });
         }
         let first = self.first_change.read(side, given);
@@ -96,7 +109,7 @@ impl Flags {
         }
         flag.learn(true);
         self.first_change.learn(first);
-        self.activity = ACTIVITY_OF_CHANGE;
+        self.activity = self.activity / 4 + ACTIVITY_OF_CHANGE;
         Ok(Run { len: first, then: Outlook::Changes })
     }
 
@@ -116,13 +129,17 @@ impl Flags {
             | u32::from(contrast.left as u8 != 0) << 1
             | u32::from(sides & THREE_ROWS != 0) << 2
             | (blank_rows_above % 8) << 3;
-        let level = u32::BITS - self.activity.leading_zeros();
-        let flag = &mut self.bytes[level as usize][context as usize];
+        let flag = &mut self.bytes[self.level()][context as usize];
         let changes = flag.read(side, given != around.background() as u8);
         side.commit()?;
         flag.learn(changes);
         self.activity = self.activity * 7 / 8 + ACTIVITY_OF_CHANGE * u32::from(changes);
         Ok(if changes { Outlook::Changes } else { Outlook::Open })
+    }
+
+    #[inline(always)]
+    fn level(&self) -> usize {
+        (2 * self.activity + 1).ilog2() as usize
     }
 }
 
@@ -149,16 +166,20 @@ fn leading(background: u8, group: &[u8]) -> usize {
 
 #[cfg(test)]
 mod tests {
+    use super::super::rows::Cursor;
     use super::*;
     use crate::coder::{Decoder, Encoder};
 
     #[test]
     fn a_change_beyond_a_short_group_is_refused() {
-        let (mut wire, white) = (alloc::vec::Vec::new(), Rows::new(GROUP).surround());
+        let (mut wire, white) = (alloc::vec::Vec::new(), Cursor::at(0).surround(&[0; 2]));
+        let group = |len| Group { len, ink: 0 };
         let mut encoder = Encoder::new(&mut wire);
-        let sent = { Flags::NEW }.code_group(&mut encoder, white, GROUP, &[0, 0, 0, 0, 0, 1, 0, 0]);
+        let sent =
+            { Flags::NEW }.code_group(&mut encoder, white, group(GROUP), &[0, 0, 0, 0, 0, 1, 0, 0]);
         encoder.pin();
-        let read = |len| { Flags::NEW }.code_group(&mut Decoder::new(&wire), white, len, &[]);
+        let read =
+            |len| { Flags::NEW }.code_group(&mut Decoder::new(&wire), white, group(len), &[]);
         assert_eq!(sent, Ok(Run { len: 5, then: Outlook::Changes }));
         assert_eq!(read(6), sent);
         assert_eq!(read(5), Err(Halt::Invalid("a change of colour lies beyond its row")));

@@ -5,6 +5,8 @@
 
 mod blank;
 mod counts;
+mod odds;
+mod reading;
 mod rows;
 mod summed;
 mod templates;
@@ -16,6 +18,6 @@ use summed::Summed;
 pub(super) const ROWS: &[Row] = &[
     Row::of::<counts::Counts>(8, Model::Counts, Effort::Normal, Geometry::Carried),
     Row::of::<counts::Neighbors>(9, Model::Neighbors, Effort::Normal, Geometry::Carried),
-    Row::of::<Summed<templates::Normal, 4>>(10, Model::Bilevel, Effort::Normal, Geometry::Carried),
+    Row::of::<Summed<templates::Normal, 3>>(10, Model::Bilevel, Effort::Normal, Geometry::Carried),
     Row::of::<Summed<templates::Best, 8>>(11, Model::Bilevel, Effort::Best, Geometry::Carried),
 ];

@@ -1,11 +1,15 @@
 //! `bilevel`: flags where the image is blank, and summed template weights where it is not.
 
+use alloc::{vec, vec::Vec};
+use core::ops::Range;
+
 use fearless_simd::Simd;
 
-use super::blank::{self, Flags, GROUP, Outlook};
-use super::rows::Rows;
+use super::blank::{self, Flags, GROUP, Group, Outlook};
+use super::odds::WEIGHT_BYTES;
+use super::rows::{Cursor, PATCH_BYTES, Patch};
 use super::templates::Strength;
-use super::weights::{WEIGHT_BYTES, Weights};
+use super::weights::Weights;
 use crate::Layout;
 use crate::coder::Side;
 use crate::model::{Entry, Grain, Halt, History, Rules, Setup, Span};
@@ -15,14 +19,22 @@ const FIXED_FOOTPRINT: usize = 4 << 10;
 /// The smallest table holds every state of the twelve pixels that a template can see to its left.
 const LEAST_TABLE_BITS: u32 = 12;
 
-/// The work of a flag, of a byte's pixels, and what each template adds to that.
+/// A row is coded in pieces of at most this many bytes, between which the history and the budget
+/// are brought up to date. No group lies in two pieces.
+const PIECE: usize = 32 * GROUP;
+
+/// The work of a piece, beside one for each of its bytes.
+const PIECE_WORK: usize = 20;
+/// The work of a flag, of a byte's pixels, and what each template adds to that on a busy page.
 const FLAG_WORK: usize = 16;
-const PIXELS_WORK: usize = 120;
-const TEMPLATE_WORK: usize = 20;
+const PIXELS_WORK: usize = 40;
+const TEMPLATE_WORK: usize = 40;
 
 /// `bilevel` at the strength `E`, which has `N` templates.
 pub(super) struct Summed<E, const N: usize> {
-    rows: Rows,
+    /// The last eight rows: a patch for each byte of a row, and a white one beyond the right edge.
+    patches: Vec<Patch>,
+    cursor: Cursor,
     flags: Flags,
     weights: Weights<E, N>,
     /// What is known of the next byte. A promise is always kept within its span.
@@ -31,7 +43,7 @@ pub(super) struct Summed<E, const N: usize> {
 
 impl<E: Strength<N>, const N: usize> Summed<E, N> {
     fn footprint_without_table(setup: &Setup<'_>) -> usize {
-        FIXED_FOOTPRINT + Rows::footprint(setup.layout.period())
+        FIXED_FOOTPRINT + PATCH_BYTES * (setup.layout.period() + 1)
     }
 
     /// The table is the largest that the class has room for, within the bounds.
@@ -40,44 +52,70 @@ impl<E: Strength<N>, const N: usize> Summed<E, N> {
         (room / WEIGHT_BYTES).clamp(1 << LEAST_TABLE_BITS, 1 << E::MOST_TABLE_BITS).ilog2()
     }
 
-    /// Codes one step, which pushes at least a byte or promises a change in the next.
+    /// Codes and pushes the rest of a piece, or as much of it as the span and the wire hold.
     #[inline(always)]
-    fn step<S: Simd, C: Side>(
+    fn code_piece<S: Simd, C: Side>(
         &mut self,
         simd: S,
         side: &mut C,
         span: &mut Span<'_>,
     ) -> Result<(), Halt> {
-        let (around, ahead) = (self.rows.surround(), span.ahead());
-        let given = if C::DECODES { 0 } else { ahead[0] };
-        let background = around.background() as u8;
-        if self.outlook == Outlook::Changes || !blank::is_blank(around) {
-            let byte = self.weights.code_byte(simd, side, around, self.outlook, given)?;
-            self.outlook = Outlook::Open;
-            self.rows.push(byte);
-            span.history.push(byte);
-            span.budget.spend(PIXELS_WORK + N * TEMPLATE_WORK);
-            return Ok(());
+        let (mut cursor, row_bytes) = (self.cursor, self.patches.len() - 1);
+        let first = cursor.column;
+        let end = (first + span.left()).min((first + 1).next_multiple_of(PIECE)).min(row_bytes);
+        let outcome = self.code_columns(simd, side, span, &mut cursor, first..end);
+
+        let mut bytes = [0; PIECE];
+        let bytes = &mut bytes[..cursor.column - first];
+        for (byte, &patch) in bytes.iter_mut().zip(&self.patches[first..]) {
+            *byte = patch as u8;
         }
-        if let Some(len) =
-            self.flags.quiet_group(&self.rows, around).filter(|&len| len <= span.left())
-        {
-            let run = self.flags.code_group(side, around, len, ahead)?;
-            self.outlook = run.then;
-            self.rows.pass_background(run.len);
-            match run.len {
-                // A copy of a known length is one store, and any other a call.
-                GROUP => span.history.extend(&[background; GROUP]),
-                len => (0..len).for_each(|_| span.history.push(background)),
+        span.history.extend(bytes);
+        span.budget.spend(PIECE_WORK + bytes.len());
+        self.cursor = if cursor.column == row_bytes { Cursor::at(0) } else { cursor };
+        outcome
+    }
+
+    /// Codes `columns` into the patches. The cursor is the caller's copy, which stays in registers.
+    #[inline(always)]
+    fn code_columns<S: Simd, C: Side>(
+        &mut self,
+        simd: S,
+        side: &mut C,
+        span: &mut Span<'_>,
+        cursor: &mut Cursor,
+        columns: Range<usize>,
+    ) -> Result<(), Halt> {
+        let (Self { patches, flags, weights, outlook, .. }, input) = (self, span.ahead());
+        let (patches, budget) = (patches.as_mut_slice(), &mut *span.budget);
+        let ahead = |column: usize| &input[if C::DECODES { 0 } else { column - columns.start }..];
+        let given = |column: usize| if C::DECODES { 0 } else { ahead(column)[0] };
+        while cursor.column < columns.end {
+            let (column, around) = (cursor.column, cursor.surround(patches));
+            if *outlook == Outlook::Open && blank::is_blank(around) {
+                budget.spend(FLAG_WORK);
+                let group = Group::find(patches, column, around);
+                if let Some(group) = group.filter(|group| column + group.len <= columns.end) {
+                    let run = flags.code_group(side, around, group, ahead(column))?;
+                    match run.len {
+                        // A length that is known needs no loop.
+                        GROUP => cursor.push_background(patches, GROUP),
+                        len => cursor.push_background(patches, len),
+                    }
+                    *outlook = run.then;
+                    continue;
+                }
+                if flags.code_byte(side, around, given(column))? == Outlook::Open {
+                    cursor.push(patches, around.background() as u8);
+                    continue;
+                }
+                *outlook = Outlook::Changes;
             }
-        } else {
-            self.outlook = self.flags.code_byte(side, around, given)?;
-            if self.outlook == Outlook::Open {
-                self.rows.push(background);
-                span.history.push(background);
-            }
+            budget.spend(PIXELS_WORK + N * TEMPLATE_WORK);
+            let byte = weights.code_byte(simd, side, around, *outlook, given(column))?;
+            cursor.push(patches, byte);
+            *outlook = Outlook::Open;
         }
-        span.budget.spend(FLAG_WORK);
         Ok(())
     }
 }
@@ -91,7 +129,8 @@ impl<E: Strength<N>, const N: usize> Rules for Summed<E, N> {
 
     fn new(setup: &Setup<'_>) -> Self {
         Self {
-            rows: Rows::new(setup.layout.period()),
+            patches: vec![0; setup.layout.period() + 1],
+            cursor: Cursor::at(0),
             flags: Flags::NEW,
             weights: Weights::new(Self::table_bits(setup)),
             outlook: Outlook::Open,
@@ -105,7 +144,7 @@ impl<E: Strength<N>, const N: usize> Rules for Summed<E, N> {
 
     fn begin(&mut self, entry: Entry, _: &History) {
         if let Entry::Enters { phase } = entry {
-            self.rows.restart_at(phase);
+            self.cursor = Cursor::at(phase);
         }
     }
 
@@ -121,8 +160,8 @@ impl<E: Strength<N>, const N: usize> Rules for Summed<E, N> {
             return Ok(());
         }
         loop {
-            self.step(simd, side, span)?;
-            if span.left() == 0 || span.budget.is_spent() {
+            self.code_piece(simd, side, span)?;
+            if span.is_paused() {
                 return Ok(());
             }
         }

@@ -2,6 +2,7 @@
 
 use fearless_simd::{prelude::*, u32x8};
 
+use super::blank::Outlook;
 use super::rows::{EACH_ROW, Patch, Surround};
 
 /// The pixels of a byte, which are the lanes of every vector here.
@@ -11,6 +12,8 @@ pub(super) const PIXELS: usize = 8;
 const NEAR_HASH: u32 = 0x9e37_79b1;
 const FAR_HASH: u32 = 0x85eb_ca6b;
 const TEMPLATE_HASH: u32 = 0x6659_fd93;
+/// One for a pixel's place in a byte in which a flag has promised a change.
+const PROMISE_HASH: u32 = 0x2c1b_3c6d;
 
 /// The pixels that choose one weight for the pixel in column `x`.
 #[derive(Clone, Copy, Debug)]
@@ -18,7 +21,8 @@ pub(super) struct Template {
     /// A mask of the patch from column `x - 4` to `x + 3`. Read as a number, its digits run from
     /// the farthest row to the nearest, two to a row.
     pub above: Patch,
-    /// Bit `i` is column `x - 1 - i` of the pixel's own row.
+    /// Bit `i` is column `x - 1 - i` of the pixel's own row. Every template has bit 0, so that
+    /// the weights for either colour of the last pixel lie side by side.
     pub left: u32,
 }
 
@@ -37,32 +41,31 @@ pub(super) trait Strength<const N: usize>: Send + Sync + 'static {
 
 pub(super) struct Normal;
 
-impl Strength<4> for Normal {
-    const TEMPLATES: [Template; 4] = [
-        Template { above: 0x0000_0000_0000_183e, left: 0x007 },
-        Template { above: 0x0800_0002_100f_2b0d, left: 0x001 },
-        Template { above: 0x1500_8820_8d00_9d60, left: 0x94a },
-        Template { above: 0x8830_1081_6890_7a30, left: 0x019 },
+impl Strength<3> for Normal {
+    const TEMPLATES: [Template; 3] = [
+        Template { above: 0x0000_0000_0000_1c7e, left: 0x007 },
+        Template { above: 0x0000_0000_0f0f_2b0d, left: 0x001 },
+        Template { above: 0x0800_9200_a810_de30, left: 0x0dd },
     ];
-    const MOST_TABLE_BITS: u32 = 17;
-    const FIRST_RATE: i32 = 2560;
-    const LAST_RATE: i32 = 320;
+    const MOST_TABLE_BITS: u32 = 16;
+    const FIRST_RATE: i32 = 3200;
+    const LAST_RATE: i32 = 400;
 }
 
 pub(super) struct Best;
 
 impl Strength<8> for Best {
     const TEMPLATES: [Template; 8] = [
-        Template { above: 0x0000_0000_0000_181c, left: 0x001 },
-        Template { above: 0x0000_0000_0003_0f3f, left: 0x003 },
-        Template { above: 0x1500_8820_8d00_dd40, left: 0x94a },
-        Template { above: 0x8830_1081_6890_2a20, left: 0x019 },
-        Template { above: 0x0800_0000_0000_00d2, left: 0x01f },
-        Template { above: 0x0000_0000_1c1c_1408, left: 0x400 },
-        Template { above: 0x0000_0004_003c_f93d, left: 0x007 },
-        Template { above: 0x0002_1549_434b_1851, left: 0x0a5 },
+        Template { above: 0x0000_0000_0000_181c, left: 0x007 },
+        Template { above: 0x0000_0000_0003_073f, left: 0x003 },
+        Template { above: 0x1500_8820_8500_dd00, left: 0x94b },
+        Template { above: 0x8820_1481_6880_2a22, left: 0x03b },
+        Template { above: 0x0000_0000_0000_a0d8, left: 0x09f },
+        Template { above: 0x0000_0000_1c1c_1c1e, left: 0x001 },
+        Template { above: 0x0800_0014_017c_f87d, left: 0x007 },
+        Template { above: 0x0002_3549_124b_1a15, left: 0x2a5 },
     ];
-    const MOST_TABLE_BITS: u32 = 19;
+    const MOST_TABLE_BITS: u32 = 18;
     const FIRST_RATE: i32 = 1536;
     const LAST_RATE: i32 = 192;
 }
@@ -92,6 +95,14 @@ impl<S: Simd> Windows<S> {
         let far = (self.far & (template.above >> u32::BITS) as u32) * FAR_HASH;
         near + far + TEMPLATE_HASH.wrapping_mul(index as u32 + 1)
     }
+}
+
+/// What the first template adds to its hash. In a byte that must change, each pixel that does not
+/// makes the next one likelier to, so each place has weights of its own.
+#[inline(always)]
+pub(super) fn promise<S: Simd>(simd: S, outlook: Outlook) -> u32x8<S> {
+    let places = u32x8::from_fn(simd, |pixel| PROMISE_HASH.wrapping_mul(pixel as u32 + 1));
+    places & u32::from(outlook == Outlook::Changes).wrapping_neg()
 }
 
 /// The right half of one patch with the left half of the next.
