@@ -32,7 +32,8 @@ const PATTERN: [[Offset; 2]; 7] = [
 const SHORT_PATTERN: usize = 3;
 /// The followers' streaks choose among so many sets of weights.
 const STREAKS: usize = 4;
-const FOLLOWERS_PER_SLOT: usize = 2;
+/// Four times as many followers save nothing, and miss the cache.
+const SLOTS_PER_FOLLOWER: usize = 2;
 
 /// Few weights, fitted to the pixels close by.
 pub(super) struct Near;
@@ -40,7 +41,7 @@ pub(super) struct Near;
 impl Tuning for Near {
     const DECAY: f32 = 0.7;
     const POOLING: f32 = 0.75;
-    const RIDGE: f32 = 12.0;
+    const RIDGE: f32 = 20.0;
     const LEARN_EVERY: usize = 1;
     const SOLVE_EVERY: u64 = 1;
 }
@@ -53,7 +54,7 @@ impl Tuning for Wide {
     const POOLING: f32 = 0.0;
     const RIDGE: f32 = 12.0;
     const LEARN_EVERY: usize = 1;
-    const SOLVE_EVERY: u64 = 2;
+    const SOLVE_EVERY: u64 = 4;
 }
 
 type NearFit = Fit<Near, 2, 3, 4>;
@@ -130,18 +131,19 @@ impl Strength for Best {
     const STRIP_BYTES: usize =
         NearFit::STRIP_BYTES + WideFit::STRIP_BYTES + 2 * Errors::STRIP_BYTES;
     const MOST_SLOTS: usize = 1 << 16;
-    const SLOT_BYTES: usize = 4 * FOLLOWERS_PER_SLOT;
+    const SLOT_BYTES: usize = 4 / SLOTS_PER_FOLLOWER;
     const FINEST_LEVEL: u32 = 12;
     const WEIGH_EVERY: u64 = 1;
     const STRIP_WORK: usize = 2500;
     const PIXEL_WORK: usize = 400;
+    const SYMBOL_WORK: usize = 300;
 
     fn new(strips: usize, slots: usize) -> Self {
         Self {
             near: Fit::new(strips),
             wide: Fit::new(strips),
             squares: [Errors::new(strips), Errors::new(strips)],
-            followers: vec![0; FOLLOWERS_PER_SLOT * slots],
+            followers: vec![0; slots / SLOTS_PER_FOLLOWER],
             first_weights: vec![[Weights::START; AGES]; SETS / 2 * STREAKS],
             further_weights: [[Weights::START; AGES]; SETS / 2],
         }

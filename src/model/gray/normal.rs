@@ -52,6 +52,7 @@ impl Strength for Normal {
     const WEIGH_EVERY: u64 = 8;
     const STRIP_WORK: usize = 600;
     const PIXEL_WORK: usize = 60;
+    const SYMBOL_WORK: usize = 40;
 
     fn new(strips: usize, _slots: usize) -> Self {
         Self {

@@ -10,7 +10,7 @@ use super::values::Values;
 use super::window::{HERE, Window};
 use crate::coder::Side;
 use crate::model::mixer::{ESCAPE, Mixer, level_of};
-use crate::model::{Halt, History, Span};
+use crate::model::{Budget, Halt, History, Span};
 
 /// The least error that is ever expected, and the foot of the scale of levels.
 const LEAST_ERROR: f32 = 0.125;
@@ -121,7 +121,7 @@ impl<E: Strength> Pixels<E> {
         }
         let (mut column, mut outcome) = (first, Ok(()));
         while column < first + len {
-            if let Err(halt) = self.code_pixel(simd, side, image, column) {
+            if let Err(halt) = self.code_pixel(simd, side, span.budget, image, column) {
                 outcome = Err(halt);
                 break;
             }
@@ -136,6 +136,7 @@ impl<E: Strength> Pixels<E> {
         &mut self,
         simd: S,
         side: &mut C,
+        budget: &mut Budget,
         image: Image<'_>,
         column: usize,
     ) -> Result<(), Halt> {
@@ -155,6 +156,7 @@ impl<E: Strength> Pixels<E> {
                 // The encoder's next pixel need not wait for this one's symbols.
                 Answer::Rank(rank) => break if C::DECODES { rank } else { given },
                 Answer::Ask(next) => {
+                    budget.spend(E::SYMBOL_WORK);
                     answer = self.ask(simd, side, image.values, &outlook, next, given)?
                 }
             }

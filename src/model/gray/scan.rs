@@ -243,8 +243,7 @@ impl<E: Strength> Rules for Scan<E> {
     }
 
     fn grain(layout: Layout) -> Grain {
-        let whole_strips = |raster: Raster| raster.width * raster.depth.bytes();
-        Grain::Prefers(Raster::of(layout).map_or(1, whole_strips))
+        Grain::Prefers(layout.period())
     }
 
     fn begin(&mut self, entry: Entry, _: &History) {

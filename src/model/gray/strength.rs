@@ -91,9 +91,10 @@ pub(super) trait Strength: Send + Sync + 'static {
     const FINEST_LEVEL: u32;
     /// The mixing weights learn from one pixel in this many.
     const WEIGH_EVERY: u64;
-    /// The work of opening and closing a strip, and of each pixel.
+    /// The work of opening and closing a strip, of a pixel, and of each symbol after its first.
     const STRIP_WORK: usize;
     const PIXEL_WORK: usize;
+    const SYMBOL_WORK: usize;
 
     fn new(strips: usize, slots: usize) -> Self;
 
