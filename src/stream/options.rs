@@ -163,7 +163,7 @@ pub struct DecodeOptions {
 /// When decoded bytes are handed out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Release {
-    AtOnce,
+    Immediate,
     AtChecks,
     /// At checks, and every flush must have one.
     AtCheckedFlushes,
@@ -176,7 +176,7 @@ impl DecodeOptions {
             memory_limit: Memory::DEFAULT_LIMIT,
             max_output: u64::MAX,
             profiles: Vec::new(),
-            release: Release::AtOnce,
+            release: Release::Immediate,
             single_stream: false,
             may_end_at_flush: false,
         }
@@ -220,8 +220,8 @@ impl DecodeOptions {
     /// The same for a peer that waits for an answer to each flush.
     #[cfg(any(feature = "tokio", feature = "futures"))]
     pub(crate) fn for_conversation(&self) -> Self {
-        let holds_back = self.release != Release::AtOnce;
-        let release = if holds_back { Release::AtCheckedFlushes } else { Release::AtOnce };
+        let holds_back = self.release != Release::Immediate;
+        let release = if holds_back { Release::AtCheckedFlushes } else { Release::Immediate };
         Self { release, ..self.clone() }
     }
 }

@@ -1,6 +1,10 @@
 //! What the integration tests share.
 #![allow(dead_code, reason = "each test binary uses its own part")]
 
+pub mod cases;
+pub mod content;
+pub mod drive;
+
 use proptest::test_runner::{Config, RngSeed};
 
 /// So many cases from a fixed seed, so that every run tries the same ones.

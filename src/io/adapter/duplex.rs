@@ -11,6 +11,8 @@ use crate::{DecodeOptions, Decoder, Encoder, Layout, Options};
 
 type Incoming<R, M> = Reader<ReadAhead<R>, Decoder, M>;
 type Outgoing<W, M> = Writer<W, Encoder, M>;
+/// Reads pass through the outgoing adapter.
+type Stack<T, M> = Incoming<Outgoing<T, M>, M>;
 
 pin_project! {
     /// A connection that encodes what is written to it and decodes what is read from it.
@@ -20,7 +22,7 @@ pin_project! {
     #[derive(Debug)]
     pub struct Duplex<T, M> {
         #[pin]
-        incoming: Incoming<Outgoing<T, M>, M>,
+        incoming: Stack<T, M>,
     }
 }
 
@@ -101,7 +103,7 @@ impl<T, M: Runtime> Duplex<T, M> {
         )
     }
 
-    pub(in crate::io) fn incoming(self: Pin<&mut Self>) -> Pin<&mut Incoming<Outgoing<T, M>, M>> {
+    pub(in crate::io) fn incoming(self: Pin<&mut Self>) -> Pin<&mut Stack<T, M>> {
         self.project().incoming
     }
 

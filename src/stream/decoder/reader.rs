@@ -114,8 +114,11 @@ impl Reader {
 
     /// How much content may be handed out.
     pub fn released(&self) -> usize {
-        let end =
-            if self.release == Release::AtOnce { self.stable.history.end() } else { self.verified };
+        let end = if self.release == Release::Immediate {
+            self.stable.history.end()
+        } else {
+            self.verified
+        };
         (end - self.handed_out) as usize
     }
 
@@ -126,7 +129,7 @@ impl Reader {
 
     /// Whether content is waiting for a check.
     pub fn holds_back(&self) -> bool {
-        self.release != Release::AtOnce && self.verified < self.stable.history.end()
+        self.release != Release::Immediate && self.verified < self.stable.history.end()
     }
 
     /// Whether a flush ends at wire offset `offset`.

@@ -1,0 +1,123 @@
+//! Messages for `Framed`.
+
+use std::io::{self, ErrorKind};
+
+use bytes::{Bytes, BytesMut};
+use futures_util::{SinkExt, TryStreamExt};
+use switchback::codec::Codec;
+use switchback::{Check, DecodeOptions, Error, Options, compress};
+use tokio_util::codec::{Decoder, Encoder, Framed};
+
+use crate::common::content;
+use crate::faces::cause;
+
+fn encode(codec: &mut Codec, messages: &[&[u8]]) -> BytesMut {
+    let mut wire = BytesMut::new();
+    for message in messages {
+        codec.encode(Bytes::copy_from_slice(message), &mut wire).unwrap();
+    }
+    wire
+}
+
+/// The messages of `wire`, which arrives a byte at a time and then ends.
+fn decode(mut codec: Codec, wire: &[u8]) -> (Vec<Bytes>, io::Result<()>) {
+    let (mut buffer, mut messages) = (BytesMut::new(), Vec::new());
+    let mut run = || {
+        for &byte in wire {
+            buffer.extend([byte]);
+            while let Some(message) = codec.decode(&mut buffer)? {
+                messages.push(message);
+            }
+        }
+        codec.decode_eof(&mut buffer).map(|last| assert_eq!(last, None))
+    };
+    let outcome = run();
+    (messages, outcome)
+}
+
+#[tokio::test]
+async fn the_same_messages_come_out() {
+    let messages = [0, 5, 0, 0, 70_000, 1, 300].map(|len| Bytes::from(content::medley(len, 1)));
+    let (near, far) = tokio::io::duplex(64);
+    let (mut near, far) = (Framed::new(near, Codec::new()), Framed::new(far, Codec::new()));
+    let send = async {
+        for message in &messages {
+            near.feed(message.clone()).await?;
+        }
+        near.close().await
+    };
+    let ((), received) = tokio::try_join!(send, far.try_collect::<Vec<_>>()).unwrap();
+    assert!(received == messages);
+}
+
+#[test]
+fn messages_share_their_model() {
+    let (mut codec, message) = (Codec::new(), content::log(400, 2));
+    let sizes = [(); 3].map(|()| encode(&mut codec, &[&message]).len());
+    assert!(5 * sizes[2] < sizes[0], "{sizes:?}");
+    assert_eq!(
+        (codec.sent().content, codec.sent().wire),
+        (1200, sizes.iter().sum::<usize>() as u64)
+    );
+}
+
+#[test]
+fn the_limit_holds_both_ways() {
+    let (mut sender, mut wire) = (Codec::new().max_message(5), BytesMut::new());
+    let refusal = cause(sender.encode(Bytes::from("sixsix"), &mut wire).unwrap_err());
+    assert_eq!(refusal, (ErrorKind::InvalidInput, Error::MessageLimit { limit: 5 }));
+    wire.extend(encode(&mut sender, &[b"four", b"five!", b"x"]));
+
+    let mut receiver = Codec::new().max_message(4);
+    assert_eq!(receiver.decode(&mut wire).unwrap().unwrap(), "four");
+    for _ in 0..2 {
+        assert_eq!(
+            cause(receiver.decode(&mut wire).unwrap_err()).1,
+            Error::MessageLimit { limit: 4 }
+        );
+    }
+}
+
+#[test]
+fn input_may_end_between_messages_but_not_inside_one() {
+    let mut sender = Codec::new();
+    let wire = encode(&mut sender, &[b"one", b"two"]);
+    let offset = wire.len() as u64;
+    assert!(matches!(decode(Codec::new(), &wire), (got, Ok(())) if got == ["one", "two"]));
+    assert!(matches!(decode(Codec::new(), &[]), (got, Ok(())) if got.is_empty()));
+    let (got, outcome) = decode(Codec::new(), &wire[..wire.len() - 1]);
+    assert_eq!(
+        (got, cause(outcome.unwrap_err()).1),
+        (vec!["one".into()], Error::Truncated { offset: offset - 1 })
+    );
+
+    assert_eq!(
+        cause(decode(Codec::new().must_finish(), &wire).1.unwrap_err()).1,
+        Error::Unfinished { offset }
+    );
+    let finished = [&wire[..], &sender.finish(), &sender.finish()].concat();
+    assert!(
+        matches!(decode(Codec::new().must_finish(), &finished), (got, Ok(())) if got == ["one", "two"])
+    );
+    for message in ["", "more"] {
+        let refusal = sender.encode(message.into(), &mut BytesMut::new()).unwrap_err();
+        assert_eq!(cause(refusal).1, Error::WriteAfterFinish);
+    }
+}
+
+#[test]
+fn the_end_of_a_stream_ends_a_message() {
+    let wire = [compress(b"one"), compress(b"two")].concat();
+    assert!(matches!(decode(Codec::new(), &wire), (got, Ok(())) if got == ["one", "two"]));
+    let single = Codec::with_options(&Options::new(), &DecodeOptions::new().single_stream());
+    assert!(matches!(decode(single, &wire), (got, Err(_)) if got == ["one"]));
+}
+
+#[test]
+fn a_verified_codec_needs_checked_flushes() {
+    let codec =
+        |check| Codec::with_options(&Options::new().check(check), &DecodeOptions::new().verified());
+    let received = |check| decode(codec(check), &encode(&mut codec(check), &[b"one"]));
+    assert!(matches!(received(Check::Flush), (got, Ok(())) if got == ["one"]));
+    assert_eq!(cause(received(Check::Periodic).1.unwrap_err()).1, Error::UncheckedFlushes);
+}

@@ -1,0 +1,12 @@
+//! One suite for the adapters of every runtime.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod chunks;
+mod codec;
+mod faces;
+mod mock;
+mod on_tokio;
+mod reading;
+mod writing;
