@@ -1,8 +1,8 @@
 //! The context quantiser and profiles, through the public interface.
 
-use switchback::SettingError;
 use switchback::coder::{Encoder, Frequencies, Symbol};
 use switchback::train::{Histograms, Profile, ProfileError, Trainer};
+use switchback::{DecodeOptions, Layout, Options, SettingError, compress_with, decompress_with};
 
 /// A seeded xorshift generator.
 struct Random(u64);
@@ -234,4 +234,23 @@ fn invalid_fields_are_refused_behind_a_good_checksum() {
         let error = Profile::from_bytes(&file).unwrap_err();
         assert!(matches!(error, ProfileError::Invalid { field, .. } if field == name), "{error}");
     }
+}
+
+#[test]
+fn short_streams_of_levels_go_to_the_classes() {
+    const STREAM: usize = 4096;
+    let levels = gm_f(400_000 + 10 * STREAM);
+    let (samples, streams) = levels.split_at(400_000);
+    let profile = train(Trainer::new().classes(16).unwrap(), samples);
+    let options = Options::new().layout(Layout::Bytes).profile(profile.clone());
+    let decoding = DecodeOptions::new().profile(profile);
+    let mut bits = 0;
+    for stream in streams.chunks(STREAM) {
+        let wire = compress_with(stream, &options);
+        assert_eq!(decompress_with(&wire, &decoding).unwrap(), stream);
+        bits += 8 * wire.len();
+    }
+    // The source has 3.48 bits a level, and a stream's header and check add 0.03.
+    let rate = bits as f64 / streams.len() as f64;
+    assert!((3.48..3.56).contains(&rate), "{rate}");
 }

@@ -17,7 +17,7 @@ pub(crate) enum Favorite {
 pub(crate) struct Priors {
     /// Typical content, which a stream's history starts with.
     pub primer: Vec<u8>,
-    /// The `text` model as it stands after coding the primer.
+    /// The `text` model, in each small class, as it stands after coding the primer.
     pub text: Primed,
     pub classes: Trained,
     pub favorite: Favorite,

@@ -12,7 +12,7 @@ use crate::model::Priors;
 /// statistics of the `classes` model. The encoder and the decoder must have the same profile; a
 /// stream names it by its [`id`](Self::id).
 ///
-/// Making or reading a profile takes milliseconds, so do it once and clone it: clones share
+/// Making or reading a profile takes tens of milliseconds, so do it once and clone it: clones share
 /// everything, and what they share does not count towards a stream's memory class.
 ///
 /// A profile contains verbatim pieces of its samples. Guard it as you would guard them.

@@ -6,12 +6,12 @@ use crate::coder::{Side, log2};
 
 /// The values of a nibble.
 const NIBBLE: usize = 16;
-/// What one occurrence adds to a count. A value that was never seen holds 1, an eighth of that.
-const STEP: u16 = 8;
-/// The most that training adds to a nibble's counts: the weight of 4096 occurrences. A stream that
+/// What one occurrence adds to a count. A value that was never seen holds 1, a sixteenth of that.
+const STEP: u16 = 16;
+/// The most that training adds to a nibble's counts: the weight of 1024 occurrences. A stream that
 /// differs from the samples soon outweighs it, and one that is like them loses about 0.003 bit a
 /// nibble to the noise of learning.
-const MOST_TRAINED: u32 = 1 << 15;
+const MOST_TRAINED: u32 = 1 << 14;
 
 /// How often each byte followed the contexts of one class in training.
 pub(crate) type Occurrences = [u16; 256];

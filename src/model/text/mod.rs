@@ -3,7 +3,8 @@
 //! Where a match's guess has been reliable, a byte is first tried as one flag ([`gate`]). Any other
 //! byte is two nibbles. A nibble's fifteen binary decisions are the lanes of one vector
 //! ([`nibble`]): each context has a slot of fifteen logits ([`slots`]), and one multiplication
-//! weighs them all ([`weights`]). The two efforts share this body and differ in their [`recipe`].
+//! weighs them all ([`weights`], [`mixing`]). The two efforts share this body and differ in their
+//! [`recipe`]. `docs/format/text.md` is the specification.
 
 mod cursor;
 mod gate;
@@ -18,6 +19,8 @@ mod slots;
 mod step;
 mod streak;
 mod table;
+#[cfg(test)]
+mod tests;
 mod weights;
 
 use fearless_simd::Simd;
@@ -87,7 +90,7 @@ impl<R: Recipe> Text<R> {
         }
     }
 
-    /// A copy for another class, with the tables cut to fit.
+    /// A copy for the same class or a larger one.
     fn copy(&self, memory: Memory) -> Self {
         let (rooms, Mixer { direct, hashed, weights }) = (Self::rooms(memory), &self.mixer);
         Self {
@@ -132,7 +135,7 @@ impl<R: Recipe> Rules for Text<R> {
 
     fn new(setup: &Setup<'_>) -> Self {
         match setup.priors {
-            Some(priors) => R::primed(&priors.text).copy(setup.memory),
+            Some(priors) => R::primed(&priors.text).start(setup.memory),
             None => Self::fresh(setup.memory),
         }
     }

@@ -4,10 +4,10 @@ use core::fmt::Debug;
 use core::hint::select_unpredictable;
 
 use super::matcher::{COMPARED, Search, order};
+use super::primed::{Primed, States};
 use super::records::{Fields, Stride};
 use super::slots::DIRECT;
 use super::table::GOLDEN;
-use super::{Primed, Text};
 use crate::model::History;
 
 // Arrays are as long as the larger recipe needs; the compiler drops what the other leaves unused.
@@ -35,7 +35,7 @@ pub(super) trait Recipe: Clone + Debug + Send + Sync + 'static {
     const SLOTS: usize = DIRECT + Self::CONTEXTS;
     const INPUTS: usize = Self::SLOTS + Self::SEARCHES.len();
 
-    fn primed(primed: &Primed) -> &Text<Self>;
+    fn primed(primed: &Primed) -> &States<Self>;
 
     /// Moves past the newest of the `recent` bytes, which ends at `end`.
     fn push(&mut self, _recent: u64, _end: u64) {}
@@ -61,7 +61,7 @@ impl Recipe for Normal {
     const RATE: u64 = 850;
     const WORK: (usize, usize) = (12, 110);
 
-    fn primed(primed: &Primed) -> &Text<Self> {
+    fn primed(primed: &Primed) -> &States<Self> {
         &primed.normal
     }
 
@@ -101,7 +101,7 @@ impl Recipe for Best {
     const RATE: u64 = 400;
     const WORK: (usize, usize) = (30, 350);
 
-    fn primed(primed: &Primed) -> &Text<Self> {
+    fn primed(primed: &Primed) -> &States<Self> {
         &primed.best
     }
 

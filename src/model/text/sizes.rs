@@ -1,5 +1,6 @@
 //! How the memory class is divided among the tables, and how fast they grow into their shares.
 
+use super::nibble::Lanes;
 use super::recipe::Recipe;
 use super::table::Room;
 use super::weights::Weights;
@@ -13,7 +14,8 @@ const YOUTH: u64 = 4096;
 pub(super) const STATE: usize = 4 << 10;
 /// The most that a table copies when it moves, so the most that is held twice.
 const MOST_COPIED: usize = 64 << 10;
-/// With less than this for its tables, the model has no use for the class.
+/// With less than this for each hashed context, a recipe has no use for the class. That leaves the
+/// classes under 512 KiB to the normal effort, which is the smaller there.
 const LEAST_ROOM: usize = 16 << 10;
 
 /// A figure for each table.
@@ -38,11 +40,11 @@ pub(super) const FIRST: Sizes<usize> = Sizes {
 };
 /// The most bytes that a table grows by in one tick.
 pub(super) const STRIDE: usize = 32 << 10;
-/// The sizes at which the small tables have a place for every context.
-const FULL_HIGH: usize = 256 * 32;
-const FULL_LOW: usize = 4096 * 32;
-const FULL_GUESS: usize = 4096 * 32;
-const FULL_TRUST: usize = 32_768;
+/// The sizes at which the direct tables have a place for every context, and the most for trust.
+const FULL_HIGH: usize = 256 * Lanes::BYTES;
+const FULL_LOW: usize = 4096 * Lanes::BYTES;
+const FULL_GUESS: usize = 4096 * Lanes::BYTES;
+const FULL_TRUST: usize = 32 << 10;
 
 /// The model's footprint: all that the class has for models, less 3/32 of it from 2 MiB up, where a
 /// small second model can then stay beside it.
@@ -54,11 +56,14 @@ pub(super) fn footprint(memory: Memory) -> usize {
 pub(super) fn rooms<R: Recipe>(memory: Memory) -> Option<Sizes<Room>> {
     let copied = MOST_COPIED.min(memory.bytes() / 16);
     let all = footprint(memory).checked_sub(STATE + Weights::<R>::BYTES + copied)?;
-    let part = |full: usize, share: usize| full.min(1 << (all / share).max(1).ilog2());
+    if all < LEAST_ROOM * R::CONTEXTS {
+        return None;
+    }
+    let part = |full: usize, share: usize| full.min(1 << (all / share).ilog2());
     let (high, low) = (part(FULL_HIGH, 8), part(FULL_LOW, 8));
     let (guess, trust, index) = (part(FULL_GUESS, 16), part(FULL_TRUST, 32), all / 8);
     let room = |limit| Room { limit, copied };
-    (all >= LEAST_ROOM).then(|| Sizes {
+    Some(Sizes {
         high: room(high),
         low: room(low),
         guess: room(guess),
@@ -95,13 +100,13 @@ pub(super) fn goals<R: Recipe>(seen: u64, mixed: u64) -> Sizes<usize> {
     if seen <= YOUTH {
         return FIRST;
     }
-    // Every table of the largest class is full by then, and 32 bits hold the sums.
+    // Every table of the largest class is full by then, and 32 bits hold the products.
     let [seen, mixed] = [seen, mixed].map(|count| count.min(1 << 29) as usize);
     Sizes {
         high: FULL_HIGH,
         low: LOW_RATE * mixed.min(FULL_LOW),
         guess: GUESS_RATE * mixed.min(FULL_GUESS),
-        hashed: HASHED.after(mixed).saturating_mul(R::CONTEXTS),
+        hashed: HASHED.after(mixed) * R::CONTEXTS,
         index: INDEX.after(seen) * R::SEARCHES.len(),
         trust: seen,
     }

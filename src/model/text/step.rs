@@ -49,8 +49,13 @@ struct Run<'a> {
 
 impl Run<'_> {
     #[inline(always)]
+    fn ahead<C: Side>(&self) -> &[u8] {
+        if C::DECODES { &[] } else { &self.input[self.input.len() - self.left..] }
+    }
+
+    #[inline(always)]
     fn given<C: Side>(&self) -> u8 {
-        if C::DECODES { 0 } else { self.input[self.input.len() - self.left] }
+        if C::DECODES { 0 } else { self.ahead::<C>()[0] }
     }
 
     #[inline(always)]
@@ -155,7 +160,7 @@ impl<R: Recipe> Text<R> {
         let mut spots = locate::<S, R>(simd, &self.mixer.hashed, &hashes, self.stage.half);
         loop {
             let (given, aims) = (run.given::<C>(), self.cursor.aim(simd, &self.index));
-            self.foresee(simd, run);
+            self.foresee(simd, run.ahead::<C>(), run.history);
             let (cursor, recipe, refused) = (&self.cursor, &self.recipe, self.stage.refused);
             let high = match self.stage.half {
                 Half::Low(high) => high,
@@ -191,9 +196,9 @@ impl<R: Recipe> Text<R> {
     /// The encoder knows the byte after the next, so it fetches the buckets of that byte's first
     /// context a byte ahead.
     #[inline(always)]
-    fn foresee<S: Simd>(&self, simd: S, run: &Run<'_>) {
-        if let Some(&[next, after, ..]) = run.input.get(run.input.len().wrapping_sub(run.left)..) {
-            let hash = self.hashes(self.cursor.recent << 8 | u64::from(next), run.history)[0];
+    fn foresee<S: Simd>(&self, simd: S, ahead: &[u8], history: &History) {
+        if let [next, after, ..] = *ahead {
+            let hash = self.hashes(self.cursor.recent << 8 | u64::from(next), history)[0];
             for half in [Half::High, Half::Low(after >> 4)] {
                 Spot::new(simd, &self.mixer.hashed, hash, half);
             }

@@ -33,11 +33,12 @@ impl<T: Copy> Table<T> {
         table
     }
 
-    /// A copy in another room. Hashes whose items are cut off fall back to earlier ones.
+    /// A copy in another room, which is no smaller.
     pub fn copy(&self, room: Room) -> Self {
         let mut table = Self { items: Vec::new(), mask: 0, room };
-        let len = table.prepare(self.bytes());
-        table.items.extend_from_slice(&self.items[..len]);
+        debug_assert!(self.bytes() <= room.limit);
+        table.prepare(self.bytes());
+        table.items.extend_from_slice(&self.items);
         table
     }
 
@@ -68,7 +69,7 @@ impl<T: Copy> Table<T> {
         len
     }
 
-    fn bytes(&self) -> usize {
+    pub fn bytes(&self) -> usize {
         size_of_val(&self.items[..])
     }
 
@@ -137,6 +138,6 @@ mod tests {
             assert!(table.items.capacity() <= 64 || table.items.capacity() == 1000);
         }
         assert_eq!(table.bytes(), ROOM.limit);
-        assert_eq!(found(&table.copy(Room { limit: 100, ..ROOM })), before);
+        assert_eq!(found(&table.copy(Room { limit: 8000, ..ROOM })), before);
     }
 }
