@@ -103,7 +103,7 @@ fn sample() -> Vec<bool> {
         if is_dither {
             at.is_multiple_of(5) ^ (state >> 24 == 0)
         } else {
-            state >> 24 < [12, 240][at as usize / 600 % 2]
+            state >> 24 < [3, 252][at as usize / 5000 % 2]
         }
     };
     (0..150_000).map(bit).collect()

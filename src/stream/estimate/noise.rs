@@ -3,12 +3,15 @@
 use super::{BLOCK, CHUNK};
 use crate::Layout;
 
+/// The bytes of the first, quick look.
+const SIEVE: usize = 64;
+
 /// Whether `chunk` shows no structure under `layout`. `before` is the content just before it.
 ///
 /// Noise has evenly spread bytes, and evenly spread differences from the byte one sample back and
 /// from the byte one frame or row back. A signal fails one of these in its top bytes at least.
 pub(in crate::stream) fn is_noise(chunk: &[u8], before: &[u8], layout: Layout) -> bool {
-    if chunk.len() < BLOCK {
+    if chunk.len() < BLOCK || stutters(&chunk[..SIEVE]) {
         return false;
     }
     let chunk = &chunk[..chunk.len().min(CHUNK)];
@@ -32,6 +35,11 @@ pub(in crate::stream) fn is_noise(chunk: &[u8], before: &[u8], layout: Layout) -
         && is_even(changes(layout.period()))
         && (size == layout.period() || is_even(changes(size)))
         && is_even(bends(layout.period()))
+}
+
+/// Whether one byte in eight equals its neighbour. In noise that is one in 256.
+fn stutters(bytes: &[u8]) -> bool {
+    bytes.windows(2).filter(|pair| pair[0] == pair[1]).count() >= bytes.len() / 8
 }
 
 /// Pearson's chi-squared test. For uniform bytes the statistic is 255 with a deviation of 23; the

@@ -21,6 +21,8 @@ const DECLARED_RATE: u32 = BIT / 4;
 const NOISE_RATE: u32 = 9 * BIT;
 /// Content that costs less than this under a profile's classes is like what they were trained on.
 const FAMILIAR_RATE: u32 = 7 * BIT;
+/// What `text` spends on a byte in a long match.
+const MATCHED_RATE: u32 = BIT / 16;
 /// The work of looking at one byte for noise or for its class.
 const BYTE_WORK: usize = 4;
 
@@ -76,6 +78,7 @@ impl Pricer {
         }
         if let Some(estimate) = text {
             self.set_estimated(lanes::TEXT, len, &estimate.text);
+            self.discount_matches();
         }
         if menu.offers(lanes::CLASSES) {
             budget.spend(len * BYTE_WORK);
@@ -95,6 +98,14 @@ impl Pricer {
         offer
     }
 
+    /// The estimate of `text` knows nothing of its match model, which gets exact repeats cheaply too.
+    fn discount_matches(&mut self) {
+        let matched = self.scale.cost(MATCHED_RATE * self.scale.cell() as u32);
+        for cell in self.cells.iter_mut().filter(|cell| cell[lanes::EXACT_REPEAT] < matched) {
+            cell[lanes::TEXT] = cell[lanes::TEXT].min(matched);
+        }
+    }
+
     /// Training has already raced `classes` against `text`, so familiar content goes to the winner.
     fn price_classes(&mut self, chunk: Chunk<'_>, options: &Options) {
         let len = chunk.bytes.len();
@@ -103,10 +114,12 @@ impl Pricer {
             .as_ref()
             .and_then(|profile| profile.priors().classes_cost(chunk.before(), chunk.bytes));
         let rate = cost.map_or(NOISE_RATE, |cost| (cost / len as u64) as u32);
-        if rate < FAMILIAR_RATE {
-            self.cells.iter_mut().for_each(|cell| cell[lanes::TEXT] = BARRED);
+        if rate >= FAMILIAR_RATE {
+            return self.set_rate(lanes::CLASSES, len, rate);
         }
-        self.set_rate(lanes::CLASSES, len, rate);
+        self.cells.iter_mut().for_each(|cell| cell[lanes::TEXT] = BARRED);
+        // This price is exact, while that of a guessed shape can be a tenth too low.
+        self.set_rate(lanes::CLASSES, len, rate - rate / 8);
     }
 
     fn set_rate(&mut self, lane: usize, len: usize, rate: u32) {
