@@ -1,4 +1,34 @@
-//! A lossless streaming codec.
+//! A lossless streaming codec that looks a window ahead, cuts the stream where the data changes,
+//! and gives each segment its best model. A flush costs under a byte, and the decoder hands out
+//! each byte as soon as the wire determines it.
+//!
+//! ```
+//! let wire = switchback::compress(b"a rose is a rose is a rose");
+//! assert_eq!(switchback::decompress(&wire)?, b"a rose is a rose is a rose");
+//! # Ok::<(), switchback::Error>(())
+//! ```
+//!
+//! | you have | use | feature |
+//! | --- | --- | --- |
+//! | a whole buffer | [`compress`], [`decompress`] | |
+//! | a tokio socket | `tokio::Duplex` | `tokio`, on by default |
+//! | one direction of tokio I/O | `tokio::write`, `tokio::bufread` | `tokio` |
+//! | futures-io, as on smol | `futures::Duplex`, `futures::write`, `futures::bufread` | `futures` |
+//! | blocking I/O | `write`, `bufread` | `std`, on by default |
+//! | messages, with `Framed` | `codec::Codec` | `codec` |
+//! | an HTTP body | `chunks::Encoder`, `chunks::Decoder` | `stream` |
+//! | another runtime, or no `std` | [`Encoder`], [`Decoder`] | |
+//! | many short streams | a [`Profile`] from [`train`] | |
+//! | a model of your own | [`coder`], [`segment`] | |
+//!
+//! The encoder finds out what it is carrying; [`Options`] can tell it. The decoder is told nothing,
+//! and [`DecodeOptions`] sets its limits.
+//!
+//! # Two cautions
+//! - Decoded bytes can be wrong until their checksum has passed. [`DecodeOptions::verified`] holds
+//!   them back until then.
+//! - As with any compression, the size of a stream that holds both a secret and an attacker's text
+//!   leaks the secret, even under encryption. Keep them in separate streams.
 #![no_std]
 
 extern crate alloc;
@@ -39,3 +69,7 @@ pub use stream::{
     WindowSize, compress, compress_with, decompress, decompress_with, inspect,
 };
 pub use train::Profile;
+
+#[cfg(all(doctest, feature = "tokio"))]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -141,6 +141,20 @@ fn damage_in_a_long_stream_is_found_by_the_next_check() {
 }
 
 #[test]
+fn building_models_takes_wire() {
+    // Each byte makes both sides drop one model and build another.
+    let mut encoder = Encoder::with_options(&Options::new().memory(Memory::MIN));
+    let (mut wire, layouts) = (Vec::new(), ["bytes", "gray8:9"]);
+    for layout in layouts.repeat(1000) {
+        encoder.set_layout(layout.parse().unwrap());
+        wire.extend(feed(&mut encoder, &[0], Flush::None, &mut Slices::Whole));
+    }
+    wire.extend(feed(&mut encoder, &[], Flush::Finish, &mut Slices::Whole));
+    let (content, outcome) = decode(&wire[..wire.len() - 1], &decoding().verified(), Slices::Whole);
+    assert!(outcome.is_err() && content.len() >= 1996, "only {} bytes were checked", content.len());
+}
+
+#[test]
 fn the_output_cap_is_exact() {
     let wire = compress(&[7; 100_000]);
     let capped = |limit| decode(&wire, &DecodeOptions::new().max_output(limit), Slices::Whole);

@@ -8,11 +8,25 @@ use crate::Check;
 /// No span starts this many wire bytes after a check. That also bounds a pending carry.
 const WIRE_INTERVAL: u64 = 16 << 10;
 
+/// Nor does one start once the switches since a check have paid this much. A switch can cost next to
+/// no wire, so without a toll a few bytes could keep a decoder building models for minutes.
+const MOST_TOLL: usize = 1 << 20;
+
 /// The size of a check on the wire.
 pub(super) const CHECK_LEN: usize = 4;
 
 /// Checksumming goes at about this many bytes for each unit of work.
 pub(super) const BYTES_PER_WORK: usize = 4;
+
+/// What a switch pays towards the next check, in proportion to the work that it may cause.
+#[derive(Clone, Copy, Debug, Default)]
+#[must_use]
+pub(super) struct Toll(pub usize);
+
+impl Toll {
+    /// For building a model that has a footprint. Entering any model pays its period.
+    pub const BUILD: usize = MOST_TOLL / 4;
+}
 
 #[derive(Clone, Debug)]
 pub(super) struct Checks {
@@ -21,6 +35,8 @@ pub(super) struct Checks {
     crc: Hasher,
     /// The content since the last check.
     unchecked: usize,
+    /// What the switches since then have paid.
+    toll: usize,
     /// The wire offset just after the last check, or of the header.
     checked_at: u64,
 }
@@ -29,7 +45,7 @@ impl Checks {
     pub fn new(header: Header, offset: u64) -> Self {
         let mut crc = Hasher::new();
         crc.update(&header.to_bytes());
-        Self { header, crc, unchecked: 0, checked_at: offset }
+        Self { header, crc, unchecked: 0, toll: 0, checked_at: offset }
     }
 
     pub fn add(&mut self, content: &[u8]) {
@@ -37,9 +53,13 @@ impl Checks {
         self.unchecked += content.len();
     }
 
+    pub fn pay(&mut self, Toll(toll): Toll) {
+        self.toll += toll;
+    }
+
     /// How long a span may be whose control starts at wire offset `offset`.
     pub fn room(&self, offset: u64) -> usize {
-        if offset - self.checked_at >= WIRE_INTERVAL {
+        if offset - self.checked_at >= WIRE_INTERVAL || self.toll >= MOST_TOLL {
             0
         } else {
             self.header.memory.unchecked() - self.unchecked
@@ -61,6 +81,6 @@ impl Checks {
 
     /// Notes a check that ends at wire offset `offset`.
     pub fn passed(&mut self, offset: u64) {
-        (self.unchecked, self.checked_at) = (0, offset);
+        (self.unchecked, self.toll, self.checked_at) = (0, 0, offset);
     }
 }

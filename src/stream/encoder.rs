@@ -242,7 +242,8 @@ impl Stream {
         }
         let extent = self.extent(order);
         self.write(Control::Span(SpanHead { target: order.target, extent }), budget);
-        self.stable.begin(order.target, budget).expect("the planner offers only models that fit");
+        let toll = self.stable.begin(order.target, budget);
+        self.checks.pay(toll.expect("the planner offers only models that fit"));
         self.checks.add(self.planner.content(order.len));
         budget.spend(order.len / BYTES_PER_WORK);
         let end = self.stable.history.end() + order.len as u64;

@@ -3,7 +3,7 @@
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
 use core::fmt;
 
-use super::control::Target;
+use super::{checks::Toll, control::Target};
 use crate::model::{Budget, Entry, History, Live, Priors, Setup};
 use crate::{Memory, Profile};
 
@@ -41,8 +41,8 @@ impl Stable {
 
     /// Makes `target` the current model and begins a span of it; `None` if it has no use for its
     /// shape or does not fit the class.
-    pub fn begin(&mut self, target: Target, budget: &mut Budget) -> Option<()> {
-        let mut entry = Entry::Continues;
+    pub fn begin(&mut self, target: Target, budget: &mut Budget) -> Option<Toll> {
+        let (mut entry, mut toll) = (Entry::Continues, 0);
         if self.stalls.last().is_none_or(|stall| stall.target != target) {
             entry = Entry::Enters { phase: target.shape.phase(self.position()) };
             let place = self.stalls.iter().position(|stall| stall.target.row == target.row);
@@ -50,13 +50,18 @@ impl Stable {
             let stall = match known.filter(|stall| stall.target.shape.layout == target.shape.layout)
             {
                 Some(stall) => Stall { target, ..stall },
-                None => self.build(target, budget)?,
+                None => {
+                    let stall = self.build(target, budget)?;
+                    toll += if stall.footprint > 0 { Toll::BUILD } else { 0 };
+                    stall
+                }
             };
             self.stalls.push(stall);
+            toll += target.shape.layout.period();
             budget.spend(ENTRY_WORK + target.shape.layout.period());
         }
         self.stalls.last_mut()?.model.begin(entry, &self.history);
-        Some(())
+        Some(Toll(toll))
     }
 
     /// The model of the span that was begun last.

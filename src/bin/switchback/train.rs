@@ -9,9 +9,6 @@ use crate::args::Args;
 use crate::failure::{Failure, shown};
 use crate::input::Input;
 
-/// A longer file is given to the trainer as several samples.
-const LONGEST_SAMPLE: usize = 16 << 20;
-
 pub fn train(args: &Args) -> Result<(), Failure> {
     let mut trainer = Trainer::new();
     if let Some(count) = args.classes {
@@ -19,14 +16,10 @@ pub fn train(args: &Args) -> Result<(), Failure> {
     }
     let mut output = crate::destination(args, None)?;
     for path in args.inputs() {
-        let (mut input, mut sample) = (Input::open(path, args)?, Vec::new());
+        let mut input = Input::open(path, args)?;
         while let Some(bytes) = input.read()? {
-            sample.extend_from_slice(bytes);
-            if sample.len() >= LONGEST_SAMPLE {
-                trainer.add(&std::mem::take(&mut sample));
-            }
+            trainer.add(bytes);
         }
-        trainer.add(&sample);
     }
     let profile = trainer.train().map_err(|error| Failure::new("--train", error))?;
     let bytes = profile.to_bytes();

@@ -199,9 +199,11 @@ impl Reader {
         if len > room || room == 0 {
             return Err(OVERDUE.into());
         }
-        self.stable
+        let toll = self
+            .stable
             .begin(head.target, budget)
             .ok_or(Halt::Invalid("a model does not fit its layout or the memory class"))?;
+        self.checks.pay(toll);
         let start = self.stable.history.end();
         self.state = State::Span(OpenSpan { head, start, end: start + len as u64 });
         Ok(Event::Advanced)
