@@ -142,16 +142,16 @@ impl<const V: usize, const B: usize> Sums<V, B> {
         let (band, lane) = (tap / LANES, tap % LANES);
         for above in 0..tap {
             let factor = *self.entry(above, tap);
-            for column in band..V {
+            for (column, row) in row.iter_mut().enumerate().skip(band) {
                 let unit = unit.0[Self::block(above / LANES, column)][above % LANES];
-                row[column] -= f32x8::simd_from(simd, unit) * factor;
+                *row -= f32x8::simd_from(simd, unit) * factor;
             }
         }
         let pivot = row[band][lane];
         let inverse = if pivot > LEAST_PIVOT { 1.0 / pivot } else { 0.0 };
-        for column in band..V {
-            self.0[Self::block(band, column)][lane] = *row[column];
-            unit.0[Self::block(band, column)][lane] = *(row[column] * inverse);
+        for (column, &row) in row.iter().enumerate().skip(band) {
+            self.0[Self::block(band, column)][lane] = *row;
+            unit.0[Self::block(band, column)][lane] = *(row * inverse);
         }
     }
 }

@@ -65,7 +65,7 @@ impl Strength<8> for Best {
         Template { above: 0x0800_0014_017c_f87d, left: 0x007 },
         Template { above: 0x0002_3549_124b_1a15, left: 0x2a5 },
     ];
-    const MOST_TABLE_BITS: u32 = 18;
+    const MOST_TABLE_BITS: u32 = 19;
     const FIRST_RATE: i32 = 1536;
     const LAST_RATE: i32 = 192;
 }

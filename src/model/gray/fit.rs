@@ -102,7 +102,7 @@ impl<T: Tuning, const V: usize, const B: usize, const CELL: usize> Fit<T, V, B, 
                 } else {
                     // Cells take turns, so that every row has the same work.
                     if raster.y < T::SOLVE_EVERY * 2
-                        || (raster.y + cell as u64) % T::SOLVE_EVERY == 0
+                        || (raster.y + cell as u64).is_multiple_of(T::SOLVE_EVERY)
                     {
                         self.solve(simd, cell);
                     }
