@@ -2,7 +2,7 @@
 
 use switchback::coder::{Encoder, Frequencies, Symbol};
 use switchback::train::{Histograms, Profile, ProfileError, Trainer};
-use switchback::{DecodeOptions, Layout, Options, SettingError, compress_with, decompress_with};
+use switchback::{DecodeOptions, Model, Options, SettingError, compress_with, decompress_with};
 
 /// A seeded xorshift generator.
 struct Random(u64);
@@ -239,15 +239,17 @@ fn invalid_fields_are_refused_behind_a_good_checksum() {
 #[test]
 fn short_streams_of_levels_go_to_the_classes() {
     const STREAM: usize = 4096;
-    let levels = gm_f(400_000 + 10 * STREAM);
+    let levels = gm_f(400_000 + 40 * STREAM);
     let (samples, streams) = levels.split_at(400_000);
     let profile = train(Trainer::new().classes(16).unwrap(), samples);
-    let options = Options::new().layout(Layout::Bytes).profile(profile.clone());
+    let options = Options::new().profile(profile.clone());
+    let classes_alone = options.clone().models([Model::Classes]);
     let decoding = DecodeOptions::new().profile(profile);
     let mut bits = 0;
     for stream in streams.chunks(STREAM) {
         let wire = compress_with(stream, &options);
         assert_eq!(decompress_with(&wire, &decoding).unwrap(), stream);
+        assert!(wire == compress_with(stream, &classes_alone));
         bits += 8 * wire.len();
     }
     // The source has 3.48 bits a level, and a stream's header and check add 0.03.

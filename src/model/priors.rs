@@ -4,6 +4,10 @@ use alloc::vec::Vec;
 
 use super::classes::{Context, Trained};
 use super::text::Primed;
+use crate::coder::BIT;
+
+/// The part of its cost by which `classes` is favoured.
+const MARGIN_ONE_IN: u64 = 8;
 
 /// The model that coded held-out samples in fewer bits when the profile was trained.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,13 +33,18 @@ impl Priors {
         Self { text: Primed::new(&primer), primer, classes, favorite }
     }
 
-    /// The price of `bytes` under the starting statistics of `classes`, in 65536ths of a bit, or
-    /// `None` if `text` is the better model of this source. `before` has the older byte first.
-    /// It takes about a nanosecond a byte.
+    /// What the search should charge for `bytes` under `classes`, in 65536ths of a bit, or `None`
+    /// if `text` is the better model of this source. `before` has the older byte first. It takes
+    /// about a nanosecond a byte.
+    ///
+    /// That is their cost under the starting statistics, less a margin: this cost is exact, while
+    /// the estimate for a guessed layout of samples can be a tenth too low. The margin shrinks to
+    /// nothing as the cost nears that of storing the bytes.
     pub fn classes_cost(&self, before: [u8; 2], bytes: &[u8]) -> Option<u64> {
-        match self.favorite {
-            Favorite::Text => None,
-            Favorite::Classes => Some(self.classes.cost(Context::after(before), bytes)),
-        }
+        (self.favorite == Favorite::Classes).then(|| {
+            let cost = self.classes.cost(Context::after(before), bytes);
+            let saving = (bytes.len() as u64 * u64::from(u8::BITS * BIT)).saturating_sub(cost);
+            cost - cost.min(saving) / MARGIN_ONE_IN
+        })
     }
 }
