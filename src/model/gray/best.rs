@@ -1,4 +1,4 @@
-//! Best effort: a near and a wide fit blended by their recent errors, and up to eight distributions.
+//! Best effort: a near and a wide fit blended by their recent errors, and eight distributions.
 
 use alloc::{vec, vec::Vec};
 
@@ -32,7 +32,9 @@ const PATTERN: [[Offset; 2]; 7] = [
 const SHORT_PATTERN: usize = 3;
 /// The followers' streaks choose among so many sets of weights.
 const STREAKS: usize = 4;
-/// Four times as many followers save nothing, and miss the cache.
+/// The distributions that are mixed for each symbol.
+const EXPERTS: usize = 8;
+/// More followers save next to nothing, and miss the cache.
 const SLOTS_PER_FOLLOWER: usize = 2;
 
 /// Few weights, fitted to the pixels close by.
@@ -67,8 +69,7 @@ pub(super) struct Best {
     squares: [Errors; 2],
     /// Hashed [`Follower`]s. Plain numbers, which the allocator can hand out zeroed.
     followers: Vec<u32>,
-    first_weights: Vec<[Weights<8>; AGES]>,
-    further_weights: [[Weights<5>; AGES]; SETS / 2],
+    weights: Vec<[Weights<EXPERTS>; AGES]>,
 }
 
 /// The value that last followed a pattern of neighbours, and how many times in a row. It finds
@@ -127,16 +128,16 @@ impl Strength for Best {
     type Clues = Clues;
 
     const ROWS_ABOVE: usize = 4;
-    const WEIGHT_BYTES: usize = SETS / 2 * AGES * (STREAKS * 8 + 5) * 4;
+    const WEIGHT_BYTES: usize = SETS * STREAKS * AGES * EXPERTS * 4;
     const STRIP_BYTES: usize =
         NearFit::STRIP_BYTES + WideFit::STRIP_BYTES + 2 * Errors::STRIP_BYTES;
-    const MOST_SLOTS: usize = 1 << 16;
+    const MOST_SLOTS: usize = 1 << 17;
     const SLOT_BYTES: usize = 4 / SLOTS_PER_FOLLOWER;
     const FINEST_LEVEL: u32 = 12;
     const WEIGH_EVERY: u64 = 1;
     const STRIP_WORK: usize = 2500;
     const PIXEL_WORK: usize = 400;
-    const SYMBOL_WORK: usize = 300;
+    const SYMBOL_WORK: usize = 350;
 
     fn new(strips: usize, slots: usize) -> Self {
         Self {
@@ -144,8 +145,7 @@ impl Strength for Best {
             wide: Fit::new(strips),
             squares: [Errors::new(strips), Errors::new(strips)],
             followers: vec![0; slots / SLOTS_PER_FOLLOWER],
-            first_weights: vec![[Weights::START; AGES]; SETS / 2 * STREAKS],
-            further_weights: [[Weights::START; AGES]; SETS / 2],
+            weights: vec![[Weights::START; AGES]; SETS * STREAKS],
         }
     }
 
@@ -197,24 +197,24 @@ impl Strength for Best {
         clues: &Clues,
         turn: Turn<'_, S, C>,
     ) -> Result<usize, Starved> {
-        let (question, bins, set) = (turn.question, turn.bins, turn.set() % (SETS / 2));
+        let (question, bins, set) = (turn.question, turn.bins, turn.set());
         let [west, north, north_west, north_east] = clues.ranks;
         let neighbours = turn.neighbours(west, north);
         let after_west = join(bins, clues.values[0]);
         let after_both = join(bins, clues.values[0] << 16 | clues.values[1]);
-        if !question.is_first() {
-            let contexts = [question.direct, bins, neighbours, after_west, after_both];
-            return turn.mix(contexts, &mut self.further_weights[set]);
-        }
         let symbol = |rank| question.symbol_of(rank);
         let plane = west.wrapping_add(north).wrapping_sub(north_west);
-        let corners = symbol(north_east) | symbol(north_west) << 5 | symbol(plane) << 10;
+        let corners = symbol(north_east)
+            | symbol(north_west) << 5
+            | symbol(plane) << 10
+            | question.kind << 15;
         let [(short, short_rank), (long, long_rank)] = clues.followers;
         let followers = symbol(short_rank)
             | short.streak << 5
             | symbol(long_rank) << 8
             | long.streak << 13
-            | turn.octave.min(3) << 16;
+            | turn.octave.min(3) << 16
+            | question.kind << 18;
         let streaks = (short.streak.min(2) + long.streak.min(2)).min(3) as usize;
         let after_north = join(bins, clues.values[1]);
         let contexts = [
@@ -227,7 +227,7 @@ impl Strength for Best {
             after_north,
             after_both,
         ];
-        turn.mix(contexts, &mut self.first_weights[set * STREAKS + streaks])
+        turn.mix(contexts, &mut self.weights[set * STREAKS + streaks])
     }
 
     #[inline(always)]

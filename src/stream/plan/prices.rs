@@ -114,12 +114,10 @@ impl Pricer {
             .as_ref()
             .and_then(|profile| profile.priors().classes_cost(chunk.before(), chunk.bytes));
         let rate = cost.map_or(NOISE_RATE, |cost| (cost / len as u64) as u32);
-        if rate >= FAMILIAR_RATE {
-            return self.set_rate(lanes::CLASSES, len, rate);
+        if rate < FAMILIAR_RATE {
+            self.cells.iter_mut().for_each(|cell| cell[lanes::TEXT] = BARRED);
         }
-        self.cells.iter_mut().for_each(|cell| cell[lanes::TEXT] = BARRED);
-        // This price is exact, while that of a guessed shape can be a tenth too low.
-        self.set_rate(lanes::CLASSES, len, rate - rate / 8);
+        self.set_rate(lanes::CLASSES, len, rate);
     }
 
     fn set_rate(&mut self, lane: usize, len: usize, rate: u32) {
