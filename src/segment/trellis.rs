@@ -111,6 +111,21 @@ impl<const STATES: usize> Trellis<STATES> {
         self.trail.clear();
     }
 
+    /// Fixes every cell so far, where more like them are expected.
+    ///
+    /// The best path may leave the state of the last fixed cell for a gain that is less than coming
+    /// back will cost. This then takes the path that stayed, and the others keep their gains.
+    pub(crate) fn pause(&mut self) {
+        if let Some(open) = self.open
+            && self.behind[open] < self.entry[open]
+            && self.trail.iter().all(|step| step.entered >> open & 1 == 0)
+            && let Some(newest) = self.trail.last_mut()
+        {
+            newest.best = 1 << open;
+        }
+        self.finish();
+    }
+
     /// Takes the oldest segment that is final.
     pub fn pop(&mut self) -> Option<Segment<usize>> {
         self.ready.pop_front()

@@ -12,6 +12,7 @@
 //! | `periods`, `probe` | which shape is the best? |
 //! | `schedule` | when is it worth asking that again? |
 //! | `tracker` | when is it worth changing the shape? |
+//! | `stake` | what would `text` forget if `samples` took its memory? |
 //! | `held` | does the shape on offer still beat `text`? |
 //! | `audition` | where the estimates are in doubt, what do the real models say? |
 //! | `noise` | is a chunk of declared samples or pixels only noise? |
@@ -26,13 +27,14 @@ mod recent;
 mod residuals;
 mod samples;
 mod schedule;
+mod stake;
 mod survey;
 mod text;
 mod tracker;
 
-use crate::Layout;
 use crate::coder::BIT;
 use crate::model::Budget;
+use crate::{Layout, Memory};
 pub(super) use noise::is_noise;
 use recent::Recent;
 use survey::Character;
@@ -56,6 +58,9 @@ pub(super) const SAMPLES_ENTRY_BITS: u32 = 600;
 const BLOCK: usize = 512;
 /// The price of a byte of plain text. Any figure that beats the other models would do.
 const PLAIN_RATE: u32 = 2 * BIT;
+/// The most that `text` spends on a byte of noise. Capping its estimate there keeps short stretches
+/// of noise with it, so that it knows them when they recur.
+const NOISE_RATE: u32 = 8 * BIT + BIT / 8;
 /// The price of a byte that repeats its neighbour: enough for the bit models, which are faster and
 /// cheaper, to take over after some kilobytes.
 const CONSTANT_RATE: u32 = BIT / 32;
@@ -114,8 +119,8 @@ pub(super) struct Estimator {
 }
 
 impl Estimator {
-    pub fn new() -> Self {
-        Self { recent: Recent::default(), text: TextGauge::new(), tracker: Tracker::new() }
+    pub fn new(memory: Memory) -> Self {
+        Self { recent: Recent::default(), text: TextGauge::new(), tracker: Tracker::new(memory) }
     }
 
     /// Prices the next `chunk` of the content, which starts at `position`.
@@ -154,6 +159,9 @@ impl Estimator {
                 self.tracker.price(&self.recent, chunk.len(), &mut text, budget)
             }
         };
+        for (cost, most) in text.iter_mut().zip(flat(chunk, NOISE_RATE)) {
+            *cost = most.min(*cost);
+        }
         if samples.is_none() {
             self.text.subsidize(chunk, &mut text);
         }

@@ -9,7 +9,9 @@ use super::probe::{self, Fit};
 use super::recent::{Block, Recent};
 use super::samples::Frames;
 use super::schedule::{PAUSE_FOLLOWING, PAUSE_SEARCHING, Schedule};
-use super::{BLOCK, CHUNK, CellCosts, Pair, Shape, total};
+use super::stake::Stake;
+use super::{BLOCK, CHUNK, CellCosts, PLAIN_RATE, Pair, Shape, total};
+use crate::Memory;
 use crate::coder::BIT;
 use crate::model::Budget;
 
@@ -23,6 +25,7 @@ pub(super) struct Tracker {
     held: Option<Held>,
     challenger: Option<Challenger>,
     schedule: Schedule,
+    stake: Stake,
     /// The bytes of short chunks that are not yet judged, and their cost as text.
     pending: usize,
     pending_text: u64,
@@ -36,11 +39,12 @@ struct Challenger {
 }
 
 impl Tracker {
-    pub fn new() -> Self {
+    pub fn new(memory: Memory) -> Self {
         Self {
             held: None,
             challenger: None,
             schedule: Schedule::new(),
+            stake: Stake::new(memory),
             pending: 0,
             pending_text: 0,
         }
@@ -58,6 +62,7 @@ impl Tracker {
     /// Notes that `len` bytes of plain text went by, after which anything is a surprise.
     pub fn pass_text(&mut self, len: usize) {
         self.schedule.pass_text(len);
+        self.stake.raise(u64::from(PLAIN_RATE) * len as u64);
         (self.pending, self.pending_text) = (0, 0);
     }
 
@@ -112,6 +117,10 @@ impl Tracker {
             self.schedule.reward(len, total(&better));
             costs = Some(better);
         }
+        match self.active() {
+            Some(held) => self.stake.forfeit(held.frames),
+            None => self.stake.raise(text),
+        }
         let (held, costs) = (self.held.as_mut()?, costs?);
         let estimated = Pair { text, samples: total(&costs) };
         // A probe and an audition together would take too long.
@@ -137,6 +146,7 @@ impl Tracker {
         let costs = frames.price(block, budget);
         let own = Fit { frames, cost: total(&costs) };
         let (mut to_beat, mut toll) = (text, LEARNING * frames.channels.get() as u64);
+        toll += self.stake.against(frames);
         if let Some(held) = &mut self.held {
             let held_costs =
                 held_costs.copied().unwrap_or_else(|| held.frames.price(block, budget));
@@ -144,6 +154,11 @@ impl Tracker {
             if rival.cost < less_margin(text) {
                 let estimated = Pair { text, samples: rival.cost };
                 if less_margin(rival.score()) < own.score() {
+                    let lead = lead + less_margin(text) - rival.cost;
+                    if held.is_resting() && lead <= self.stake.against(held.frames) {
+                        self.challenger = Some(Challenger { frames, lead });
+                        return None;
+                    }
                     return held.wake(block, estimated).then_some(held_costs);
                 }
                 to_beat = rival.score() * own.cost / own.score().max(1);

@@ -17,8 +17,6 @@ pub(super) type Cell = [u16; LANES];
 pub(super) const BERNOULLI: Range<usize> = 0..Rung::COUNT;
 pub(super) const RUNS: usize = BERNOULLI.end;
 pub(super) const REPEAT: Range<usize> = RUNS + 1..RUNS + 1 + REPEAT_LEVELS.len();
-/// The lane of `repeat` that expects no bit to differ.
-pub(super) const EXACT_REPEAT: usize = REPEAT.end - 1;
 pub(super) const STORED: usize = REPEAT.end;
 pub(super) const QCODER: usize = STORED + 1;
 pub(super) const TEXT: usize = QCODER + 1;

@@ -117,7 +117,7 @@ impl Planner {
             held: Held::default(),
             region: Region::new(options, options.layout, 0, None),
             next_layout: None,
-            pricer: Pricer::new(scale),
+            pricer: Pricer::new(scale, options.memory),
             priced: 0,
             offer: Offer::default(),
             feeding: None,

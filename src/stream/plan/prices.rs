@@ -7,12 +7,12 @@ use super::content::Chunk;
 use super::lanes::{self, Cell, LANES, Scale};
 use super::matcher::Match;
 use super::menu::Menu;
-use crate::Options;
 use crate::coder::BIT;
 use crate::model::Budget;
 use crate::segment::BARRED;
 use crate::stream::control::Target;
 use crate::stream::estimate::{CELL, CHUNK, Estimator, Rivals, is_noise, total};
+use crate::{Memory, Options};
 
 /// What a byte is taken to cost under a declared geometry. Its model is trusted: only a long
 /// stretch that costs a rival almost nothing is worth two switches.
@@ -43,8 +43,13 @@ pub(super) struct Pricer {
 }
 
 impl Pricer {
-    pub fn new(scale: Scale) -> Self {
-        Self { scale, bits: BitPricer::default(), estimator: Estimator::new(), cells: Vec::new() }
+    pub fn new(scale: Scale, memory: Memory) -> Self {
+        Self {
+            scale,
+            bits: BitPricer::default(),
+            estimator: Estimator::new(memory),
+            cells: Vec::new(),
+        }
     }
 
     /// Fills `cells`. Every cell has a lane that is not barred.
@@ -78,7 +83,9 @@ impl Pricer {
         }
         if let Some(estimate) = text {
             self.set_estimated(lanes::TEXT, len, &estimate.text);
-            self.discount_matches();
+            if offer.repeat.is_some_and(|found| !found.is_complement) {
+                self.discount_matches();
+            }
         }
         if menu.offers(lanes::CLASSES) {
             budget.spend(len * BYTE_WORK);
@@ -98,11 +105,13 @@ impl Pricer {
         offer
     }
 
-    /// The estimate of `text` knows nothing of its match model, which gets exact repeats cheaply too.
+    /// The estimate of `text` knows nothing of its match model, which follows a copy about as well
+    /// as `repeat` does, and learns from it too.
     fn discount_matches(&mut self) {
         let matched = self.scale.cost(MATCHED_RATE * self.scale.cell() as u32);
-        for cell in self.cells.iter_mut().filter(|cell| cell[lanes::EXACT_REPEAT] < matched) {
-            cell[lanes::TEXT] = cell[lanes::TEXT].min(matched);
+        for cell in &mut self.cells {
+            let repeat = cell[lanes::REPEAT].iter().fold(BARRED, |least, &cost| least.min(cost));
+            cell[lanes::TEXT] = cell[lanes::TEXT].min(repeat.saturating_add(matched));
         }
     }
 

@@ -71,9 +71,10 @@ impl Searcher {
         }
     }
 
+    /// Decides every cell so far.
     pub fn finish(&mut self) {
         match self {
-            Self::Trellis(trellis) => trellis.finish(),
+            Self::Trellis(trellis) => trellis.pause(),
             Self::Window(window, _) => window.finish(),
         }
     }
