@@ -6,8 +6,8 @@ use common::cases::{CASES, PROFILE, decoding};
 use common::content::{self, Rng};
 use common::drive::{Slices, decode, drain, feed, stream};
 use switchback::{
-    Check, DecodeOptions, Decoder, Encoder, Error, Flush, Memory, Options, compress, compress_with,
-    decompress, decompress_with,
+    Check, DecodeOptions, Decoder, Encoder, Error, Flush, Memory, Model, Options, compress,
+    compress_with, decompress, decompress_with,
 };
 
 const HEADER: usize = 5;
@@ -143,8 +143,8 @@ fn damage_in_a_long_stream_is_found_by_the_next_check() {
 #[test]
 fn building_models_takes_wire() {
     // Each byte makes both sides drop one model and build another.
-    let mut encoder = Encoder::with_options(&Options::new().memory(Memory::MIN));
-    let (mut wire, layouts) = (Vec::new(), ["bytes", "gray8:9"]);
+    let mut encoder = Encoder::with_options(&Options::new().models([Model::Gray]));
+    let (mut wire, layouts) = (Vec::new(), ["gray8:8", "gray8:9"]);
     for layout in layouts.repeat(1000) {
         encoder.set_layout(layout.parse().unwrap());
         wire.extend(feed(&mut encoder, &[0], Flush::None, &mut Slices::Whole));

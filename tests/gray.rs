@@ -4,7 +4,8 @@ mod common;
 mod images;
 
 use common::content::{self, Rng, noise};
-use images::{causes_of_refusal, declared, heap, models, most_in_one_call, pack, pack_flushed};
+use common::pack::{declared, models, pack, pack_flushed};
+use images::{causes_of_refusal, heap, most_in_one_call};
 use switchback::ByteOrder::{Big, Little};
 use switchback::{Effort, Memory, Model, Options, Width};
 

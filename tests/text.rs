@@ -1,8 +1,11 @@
 //! What is special to the `text` model: its contexts, its matches, its classes and its priming.
 
+mod common;
+
+use common::drive::segments;
+use common::pack::any_class;
 use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
-use switchback::inspect::{Inspector, Segment};
 use switchback::train::Trainer;
 use switchback::{DecodeOptions, Effort, Layout, Memory, Model, Options, Profile};
 use switchback::{compress_with, decompress_with};
@@ -43,10 +46,6 @@ fn text(effort: Effort) -> Options {
     Options::new().models([Model::Text]).effort(effort)
 }
 
-fn any_class() -> DecodeOptions {
-    DecodeOptions::new().memory_limit(Memory::MAX)
-}
-
 /// The wire of `content`, which is checked by decoding it.
 fn wire_with(content: &[u8], options: &Options, decoding: &DecodeOptions) -> Vec<u8> {
     let wire = compress_with(content, options);
@@ -56,13 +55,6 @@ fn wire_with(content: &[u8], options: &Options, decoding: &DecodeOptions) -> Vec
 
 fn size(content: &[u8], options: &Options) -> usize {
     wire_with(content, options, &any_class()).len()
-}
-
-fn segments(content: &[u8], options: &Options) -> Vec<Segment> {
-    let (mut inspector, mut segments) = (Inspector::new(&any_class()), Vec::new());
-    inspector.push(&compress_with(content, options), |segment| segments.push(segment)).unwrap();
-    inspector.finish(|segment| segments.push(segment)).unwrap();
-    segments
 }
 
 fn profile(samples: &[u8]) -> Profile {
@@ -85,7 +77,7 @@ fn a_log_comes_near_its_entropy_in_every_class() {
 fn best_effort_starts_at_512_kibibytes() {
     for (bytes, effort) in [(256 << 10, Effort::Normal), (512 << 10, Effort::Best)] {
         let options = text(Effort::Best).memory(Memory::new(bytes).unwrap());
-        let found = segments(&log(1, 10), &options);
+        let found = segments(&compress_with(&log(1, 10), &options));
         assert_eq!(
             found.iter().map(|it| (it.model, it.effort)).collect::<Vec<_>>(),
             [(Model::Text, effort)]
@@ -165,7 +157,7 @@ fn what_was_learnt_outlasts_a_stretch_of_another_model() {
     let content = [&lines[..], &image, &lines].concat();
     for effort in EFFORTS {
         let options = Options::new().layout(Layout::Bytes).effort(effort);
-        let found = segments(&content, &options);
+        let found = segments(&compress_with(&content, &options));
         let [first, .., between, last] = &found[..] else { panic!("{found:?}") };
         assert_eq!(
             [first.model, between.model, last.model],

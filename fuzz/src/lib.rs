@@ -7,7 +7,7 @@ pub mod content;
 #[path = "../../tests/common/drive.rs"]
 pub mod drive;
 
-use content::Rng;
+use content::{Rng, TYPES};
 use drive::Slices;
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
 use switchback::{ByteOrder, DecodeOptions, Layout, Memory, Options, Width};
@@ -33,10 +33,6 @@ pub fn memory(choices: &mut Unstructured<'_>) -> Result<Memory> {
 }
 
 pub fn layout(choices: &mut Unstructured<'_>) -> Result<Layout> {
-    const TYPES: [&str; 14] = [
-        "u8", "i8", "u16", "i16", "u24", "i24", "u32", "i32", "u64", "i64", "f16", "bf16", "f32",
-        "f64",
-    ];
     // Small sizes are as likely as large ones.
     let mut size = |bits: u32| -> Result<u64> {
         Ok(1 + (choices.int_in_range(0..=(1 << bits) - 1)? >> choices.int_in_range(0..=bits)?))

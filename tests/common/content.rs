@@ -5,6 +5,11 @@
 
 use switchback::{ByteOrder, Layout, Sample};
 
+/// The names of the types of sample.
+pub const TYPES: [&str; 14] = [
+    "u8", "i8", "u16", "i16", "u24", "i24", "u32", "i32", "u64", "i64", "f16", "bf16", "f32", "f64",
+];
+
 /// Steele, Lea and Flood's SplitMix64.
 #[derive(Clone, Debug)]
 pub struct Rng(pub u64);
@@ -149,6 +154,11 @@ pub fn medley(len: usize, seed: u64) -> Vec<u8> {
     let (zeros, more_text) = (vec![0; part], log(part, seed + 1));
     let parts = [log(part, seed), zeros, stereo, noise(part, seed), bits(part, seed), more_text];
     parts.concat()[..len].to_vec()
+}
+
+/// What a user of the layout with this name would send.
+pub fn of(layout: &str, len: usize) -> Vec<u8> {
+    typical(layout.parse().expect("it names a layout"), len, 1)
 }
 
 /// What a user of `layout` would send.

@@ -1,7 +1,7 @@
 //! Running the sans-io core with slices of chosen sizes.
 
 use switchback::inspect::{Inspector, Segment};
-use switchback::{DecodeOptions, Decoder, Encoder, Error, Flush, Options, Stop};
+use switchback::{DecodeOptions, Decoder, Encoder, Error, Flush, Memory, Options, Stop};
 
 use super::content::Rng;
 
@@ -103,7 +103,8 @@ pub fn decode(
 }
 
 pub fn segments(wire: &[u8]) -> Vec<Segment> {
-    let (mut inspector, mut segments) = (Inspector::new(&super::cases::decoding()), Vec::new());
+    let (mut inspector, mut segments) =
+        (Inspector::new(&super::cases::decoding().memory_limit(Memory::MAX)), Vec::new());
     inspector.push(wire, |segment| segments.push(segment)).unwrap();
     inspector.finish(|segment| segments.push(segment)).unwrap();
     segments

@@ -4,6 +4,8 @@
 pub mod cases;
 pub mod content;
 pub mod drive;
+pub mod pack;
+pub mod signals;
 
 use proptest::test_runner::{Config, RngSeed};
 

@@ -1,50 +1,11 @@
 //! What the tests of the image models share.
 
 use allocation_counter::measure;
-use switchback::{
-    DecodeOptions, Decoder, Encoder, Error, Flush, Memory, Model, Options, Stop, compress_with,
-};
+use switchback::{Decoder, Error, Stop};
 
 use crate::common::content::{Rng, noise};
-use crate::common::drive::{Slices, decode, drain, feed, segments};
-
-fn any_class() -> DecodeOptions {
-    DecodeOptions::new().memory_limit(Memory::MAX)
-}
-
-/// Options for a layout that is written as on the command line.
-pub fn declared(layout: &str) -> Options {
-    Options::new().layout(layout.parse().unwrap())
-}
-
-/// The stream of `content`, which is checked to give it back.
-pub fn pack(content: &[u8], options: &Options) -> Vec<u8> {
-    let wire = compress_with(content, options);
-    assert!(
-        decode(&wire, &any_class(), Slices::Whole) == (content.to_vec(), Ok(())),
-        "{options:?}"
-    );
-    wire
-}
-
-/// The same with a flush after `every` so many bytes, each of which must deliver all before it.
-pub fn pack_flushed(content: &[u8], options: &Options, every: usize) -> Vec<u8> {
-    let (mut encoder, mut decoder) = (Encoder::with_options(options), Decoder::new());
-    let mut whole = Vec::new();
-    for message in content.chunks(every) {
-        let wire = feed(&mut encoder, message, Flush::Sync, &mut Slices::Whole);
-        let arrived = drain(&mut decoder, &wire, &mut Slices::OneByte);
-        assert!(arrived == (message.to_vec(), Ok(())), "every {every} under {options:?}");
-        whole.extend(wire);
-    }
-    whole.extend(feed(&mut encoder, &[], Flush::Finish, &mut Slices::Whole));
-    whole
-}
-
-/// The models of a stream's segments, in order.
-pub fn models(wire: &[u8]) -> Vec<Model> {
-    segments(wire).into_iter().map(|segment| segment.model).collect()
-}
+use crate::common::drive::{Slices, decode};
+use crate::common::pack::any_class;
 
 /// Decodes a sound stream into one buffer, and reports what each call produced.
 fn each_call(mut wire: &[u8], room: &mut [u8], mut produced: impl FnMut(usize)) {

@@ -1,0 +1,185 @@
+//! What each golden stream holds, and how it was written. A recipe's content never changes.
+
+use std::sync::LazyLock;
+
+use switchback::{Check, Effort, Encoder, Flush, Layout, Memory, Model, Options};
+
+use crate::common::cases::PROFILE;
+use crate::common::content::{self, Rng, TYPES};
+use crate::common::drive::{Slices, feed};
+use crate::common::signals::SIGNALS;
+
+pub struct Recipe {
+    pub name: &'static str,
+    options: Options,
+    parts: Vec<Part>,
+}
+
+/// Content under one layout.
+#[derive(Clone)]
+struct Part {
+    layout: Layout,
+    content: Vec<u8>,
+    flushes: Flushes,
+}
+
+#[derive(Clone, Copy)]
+enum Flushes {
+    None,
+    Lines,
+    Every(usize),
+}
+
+impl Recipe {
+    pub fn content(&self) -> Vec<u8> {
+        self.parts.iter().flat_map(|part| part.content.iter().copied()).collect()
+    }
+
+    pub fn encode(&self) -> Vec<u8> {
+        let (mut encoder, mut wire) = (Encoder::with_options(&self.options), Vec::new());
+        for Part { layout, content, flushes } in &self.parts {
+            let (messages, then): (Vec<&[u8]>, _) = match *flushes {
+                Flushes::None => (vec![content], Flush::None),
+                Flushes::Lines => (content.split_inclusive(|&b| b == b'\n').collect(), Flush::Sync),
+                Flushes::Every(len) => (content.chunks(len).collect(), Flush::Sync),
+            };
+            encoder.set_layout(*layout);
+            for message in messages {
+                wire.extend(feed(&mut encoder, message, then, &mut Slices::Whole));
+            }
+        }
+        wire.extend(feed(&mut encoder, &[], Flush::Finish, &mut Slices::Whole));
+        wire
+    }
+}
+
+impl Part {
+    fn new(layout: &str, content: Vec<u8>) -> Self {
+        Self { layout: layout.parse().unwrap(), content, flushes: Flushes::None }
+    }
+
+    fn of(layout: &str, len: usize) -> Self {
+        Self::new(layout, content::of(layout, len))
+    }
+
+    fn flushed(self, flushes: Flushes) -> Self {
+        Self { flushes, ..self }
+    }
+}
+
+fn class(kibibytes: u64) -> Options {
+    Options::new().memory(Memory::new(kibibytes << 10).unwrap())
+}
+
+/// Bits of every kind, with gaps and runs that are longer than a step can span.
+fn bits() -> Vec<Part> {
+    let mut sparse = [vec![0; 70_000], vec![u8::MAX; 5000]].concat();
+    (0..17).for_each(|power| sparse[1 << power] ^= 0x18);
+    let column = content::bits(1500, 2);
+    let complement = column.iter().map(|byte| !byte).collect();
+    vec![
+        Part::of("bits", 6000),
+        Part::new("bits", [sparse, column, complement].concat()),
+        Part::of("bits", 900).flushed(Flushes::Every(37)),
+    ]
+}
+
+/// Enough to make every table grow, with lines, columns, fixed records and noise.
+fn text() -> Vec<Part> {
+    let mut rng = Rng(3);
+    let row = |id| format!("{id},größe {};{}|x\t{}\n", rng.below(30), id / 7, rng.below(5));
+    let records = (0..400u32).flat_map(|id| [id, 7, id / 9 * 1000].map(u32::to_le_bytes)).flatten();
+    vec![
+        Part::of("bytes", 70_000),
+        Part::new("bytes", (0..600).map(row).collect::<String>().into()),
+        Part::new("bytes", records.collect()),
+        Part::new("bytes", content::noise(9000, 3).repeat(2)),
+        Part::of("bytes", 3000).flushed(Flushes::Lines),
+    ]
+}
+
+/// Every type in both byte orders, cut within samples, and then the widest frames.
+fn types() -> Vec<Part> {
+    let names = TYPES
+        .iter()
+        .zip(0..)
+        .flat_map(|(name, n)| [format!("{name}x{}", 1 + n % 3), format!("{name}bex{}", 2 + n % 9)]);
+    let parts = names.map(|layout| Part::of(&layout, 1501).flushed(Flushes::Every(333)));
+    parts.chain([Part::of("i16x256", 6000)]).collect()
+}
+
+/// Each signal in turn. Those of one layout meet in one model, which has to change its settings.
+fn signals(samples: usize, flushes: Flushes) -> Vec<Part> {
+    let mut parts: Vec<_> =
+        SIGNALS.iter().map(|s| Part::new(s.layout, s.bytes(samples)).flushed(flushes)).collect();
+    parts.sort_by_key(|part| part.layout.to_string());
+    parts
+}
+
+/// An image, a blank band, a piece of another model, and more of the image with flushes in its rows.
+fn image(layout: &str, len: usize) -> Vec<Part> {
+    vec![
+        Part::new(layout, [content::of(layout, len), vec![0; 3000], vec![u8::MAX; 3000]].concat()),
+        Part::of("bytes", 50),
+        Part::of(layout, len / 5).flushed(Flushes::Every(251)),
+    ]
+}
+
+/// Images of both depths, and ones that use few of the values.
+fn grays() -> Vec<Part> {
+    let coarse = |layout, len| {
+        Part::new(layout, content::of(layout, len).iter().map(|byte| byte / 6 * 6).collect())
+    };
+    let sparse =
+        vec![coarse("gray8:70", 5000), Part::of("gray8:70", 2000), coarse("gray16le:9", 3000)];
+    [image("gray8:77", 6000), image("gray16be:45", 6000), sparse].concat()
+}
+
+/// More models than the smallest class holds, twice over.
+fn switches() -> Vec<Part> {
+    let layouts = ["bytes", "i16x2", "gray8:33", "bits", "bilevel:100", "f32x1"];
+    layouts.repeat(2).into_iter().map(|layout| Part::of(layout, 1700)).collect()
+}
+
+pub static RECIPES: LazyLock<Vec<Recipe>> = LazyLock::new(|| {
+    use Model::*;
+    let only = |model| Options::new().models([model]);
+    let best = |options: Options| options.effort(Effort::Best);
+    let primed = |options: Options| options.profile(PROFILE.clone());
+    let lines = |len| vec![Part::new("bytes", content::log(len, 9)).flushed(Flushes::Lines)];
+    let recipes = [
+        ("empty", Options::new(), vec![]),
+        ("auto", class(16 << 10), vec![Part::of("auto", 72_000)]),
+        ("switches", class(64), switches()),
+        ("checked-lines", Options::new().check(Check::Flush), lines(5000)),
+        ("stored", only(Stored), vec![Part::of("bytes", 701).flushed(Flushes::Every(99))]),
+        ("qcoder", only(QCoder), bits()),
+        ("bernoulli", only(Bernoulli), bits()),
+        ("runs", only(Runs), bits()),
+        ("repeat", Options::new().models([Repeat, Runs]), bits()),
+        ("published", Options::new().models([QCoder, Bernoulli]), bits()),
+        ("text", only(Text), text()),
+        ("text-64k", class(64).models([Text]), text()),
+        ("text-best", best(class(16 << 10).models([Text])), text()),
+        ("text-best-512k", best(class(512).models([Text])), text()),
+        ("text-primed", primed(Options::new()), lines(6000)),
+        ("text-primed-64k", primed(class(64)), lines(2000)),
+        ("text-best-primed", primed(best(Options::new())), lines(6000)),
+        ("classes", primed(only(Classes)), lines(6000)),
+        ("samples-types", only(Samples), types()),
+        ("samples-signals", only(Samples), signals(3200, Flushes::None)),
+        ("samples-feeds-64k", class(64).models([Samples]), signals(1100, Flushes::Every(190))),
+        ("counts", only(Counts), image("bilevel:203", 3000)),
+        ("neighbors", only(Neighbors), image("bilevel:203", 6000)),
+        ("bilevel", Options::new(), image("bilevel:1003", 20_000)),
+        ("bilevel-64k", class(64), image("bilevel:203", 6000)),
+        ("bilevel-best", best(Options::new()), image("bilevel:1003", 20_000)),
+        ("mixture-pixel", only(MixturePixel), image("gray8:45", 4000)),
+        ("mixture-error", only(MixtureError), image("gray8:45", 4000)),
+        ("mixture", only(Mixture), image("gray8:77", 6000)),
+        ("gray", Options::new(), grays()),
+        ("gray-64k", class(64), image("gray8:45", 4000)),
+        ("gray-best", best(class(16 << 10)), grays()),
+    ];
+    recipes.into_iter().map(|(name, options, parts)| Recipe { name, options, parts }).collect()
+});
