@@ -2,39 +2,19 @@
 
 mod common;
 
-use common::content::{self, Rng, TYPES};
+use common::content::{self, TYPES};
 use common::pack::{declared, pack, pack_flushed, share};
-use common::signals::SIGNALS;
-use switchback::{Layout, Memory, Model, Options};
+use common::signals::{SIGNALS, extremes};
+use switchback::{Memory, Model, Options};
 
 fn only_samples(layout: &str) -> Options {
     declared(layout).models([Model::Samples])
 }
 
-/// Zeros of both signs, subnormals, infinities, NaNs with payloads, and the ends of each integer.
-fn extreme_word(bits: usize, rng: &mut Rng) -> u64 {
-    let (sign, magnitude) = (1 << (bits - 1), u64::MAX >> (65 - bits));
-    let exponent = magnitude & !(magnitude >> [5, 8, 11][rng.below(3)].min(bits - 1));
-    let word = [0, 1, magnitude, exponent, exponent | 1, exponent - 1, exponent | rng.word() >> 13];
-    word[rng.below(word.len())] & magnitude | [0, sign][rng.below(2)]
-}
-
 #[test]
 fn every_bit_pattern_survives_in_every_type_and_order() {
-    for (name, order) in TYPES.iter().flat_map(|name| [(name, ""), (name, "be")]) {
-        let layout = format!("{name}{order}x3");
-        let Ok(Layout::Samples(sample, ..)) = layout.parse() else { panic!("{layout}") };
-        let (size, mut rng) = (sample.bytes(), Rng(2));
-        // A sound signal, then one with a few extremes, then nothing else, and a cut sample.
-        let mut content = content::of(&layout, 3000 * size + size / 2);
-        for (at, word) in content.chunks_exact_mut(size).enumerate().skip(1000) {
-            if at >= 2000 || rng.below(40) == 0 {
-                word.copy_from_slice(&extreme_word(8 * size, &mut rng).to_le_bytes()[..size]);
-                if order == "be" {
-                    word.reverse();
-                }
-            }
-        }
+    for layout in TYPES.iter().flat_map(|name| [format!("{name}x3"), format!("{name}bex3")]) {
+        let content = extremes(&layout, 3000);
         assert_eq!(share(&pack(&content, &only_samples(&layout)), Model::Samples), 100);
         pack_flushed(&content, &only_samples(&layout), 211);
     }

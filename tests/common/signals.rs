@@ -2,7 +2,9 @@
 //!
 //! The golden streams are checked against these bytes, so no signal may ever change.
 
-use super::content::Rng;
+use switchback::{ByteOrder, Layout};
+
+use super::content::{self, Rng};
 
 pub struct Signal {
     pub name: &'static str,
@@ -16,7 +18,7 @@ pub struct Signal {
 
 impl Signal {
     pub fn bytes(&self, samples: usize) -> Vec<u8> {
-        let Ok(switchback::Layout::Samples(sample, ..)) = self.layout.parse() else {
+        let Ok(Layout::Samples(sample, ..)) = self.layout.parse() else {
             panic!("{} is no layout of samples", self.layout)
         };
         let (mut rng, mut walk) = (Rng(7), 0);
@@ -110,3 +112,29 @@ pub const SIGNALS: [Signal; 13] = [
         word: |at, walk, _| if at / 1500 % 2 == 0 { walk as u64 } else { 77 },
     },
 ];
+
+/// Zeros of both signs, subnormals, infinities, NaNs with payloads, and the ends of each integer.
+fn extreme_word(bits: usize, rng: &mut Rng) -> u64 {
+    let (sign, magnitude) = (1 << (bits - 1), u64::MAX >> (65 - bits));
+    let exponent = magnitude & !(magnitude >> [5, 8, 11][rng.below(3)].min(bits - 1));
+    let word = [0, 1, magnitude, exponent, exponent | 1, exponent - 1, exponent | rng.word() >> 13];
+    word[rng.below(word.len())] & magnitude | [0, sign][rng.below(2)]
+}
+
+/// A sound signal, then one with a few extreme words, then nothing else, and half a sample.
+pub fn extremes(layout: &str, samples: usize) -> Vec<u8> {
+    let Ok(Layout::Samples(sample, order, _)) = layout.parse() else {
+        panic!("{layout} is no layout of samples")
+    };
+    let (size, mut rng) = (sample.bytes(), Rng(2));
+    let mut content = content::of(layout, samples * size + size / 2);
+    for (at, word) in content.chunks_exact_mut(size).enumerate().skip(samples / 3) {
+        if at >= 2 * samples / 3 || rng.below(40) == 0 {
+            word.copy_from_slice(&extreme_word(8 * size, &mut rng).to_le_bytes()[..size]);
+            if order == ByteOrder::Big {
+                word.reverse();
+            }
+        }
+    }
+    content
+}

@@ -7,7 +7,7 @@ use switchback::{Check, Effort, Encoder, Flush, Layout, Memory, Model, Options};
 use crate::common::cases::PROFILE;
 use crate::common::content::{self, Rng, TYPES};
 use crate::common::drive::{Slices, feed};
-use crate::common::signals::SIGNALS;
+use crate::common::signals::{SIGNALS, extremes};
 
 pub struct Recipe {
     pub name: &'static str,
@@ -116,6 +116,35 @@ fn signals(samples: usize, flushes: Flushes) -> Vec<Part> {
     parts
 }
 
+/// Extreme words, predictions too large to round, a channel that is held, and more values
+/// than a small table takes.
+fn wild_samples() -> Vec<Part> {
+    let wild = ["i64x1", "f64bex2", "f32x1", "f16x1"].map(|l| Part::new(l, extremes(l, 1200)));
+    let swing = |at: u32| (at / 6 % 3200).abs_diff(1600) + at % 2;
+    let squares =
+        (0..19_000).flat_map(|at| (swing(at).pow(2) * 1000 + swing(at) % 7).to_le_bytes());
+    let mut huge = content::of("i64x1", 6000);
+    huge.chunks_mut(8).zip(content::noise(750, 6)).for_each(|(word, low)| {
+        word.rotate_right(6);
+        word[0] = low;
+    });
+    let tame = [
+        Part::new("i64x1", huge),
+        Part::new("i16x1", vec![7; 3000]),
+        Part::new("u32x1", squares.collect()),
+    ];
+    wild.into_iter().chain(tame.map(|part| part.flushed(Flushes::Every(400)))).collect()
+}
+
+/// What only a long stream reaches: checks that the wire calls for, and counts that are halved.
+fn long() -> Vec<Part> {
+    let page = [vec![0; 2 << 20], content::of("bilevel:4096", 600)].concat();
+    vec![
+        Part::new("bilevel:4096", page).flushed(Flushes::Every(100_000)),
+        Part::new("bytes", content::noise(17_000, 4)).flushed(Flushes::Every(500)),
+    ]
+}
+
 /// An image, a blank band, a piece of another model, and more of the image with flushes in its rows.
 fn image(layout: &str, len: usize) -> Vec<Part> {
     vec![
@@ -152,6 +181,8 @@ pub static RECIPES: LazyLock<Vec<Recipe>> = LazyLock::new(|| {
         ("auto", class(16 << 10), vec![Part::of("auto", 72_000)]),
         ("switches", class(64), switches()),
         ("checked-lines", Options::new().check(Check::Flush), lines(5000)),
+        ("long", Options::new().models([Counts, Stored]), long()),
+        ("pattern", only(Repeat), vec![Part::new("bits", content::noise(40, 5).repeat(200))]),
         ("stored", only(Stored), vec![Part::of("bytes", 701).flushed(Flushes::Every(99))]),
         ("qcoder", only(QCoder), bits()),
         ("bernoulli", only(Bernoulli), bits()),
@@ -166,6 +197,8 @@ pub static RECIPES: LazyLock<Vec<Recipe>> = LazyLock::new(|| {
         ("text-primed-64k", primed(class(64)), lines(2000)),
         ("text-best-primed", primed(best(Options::new())), lines(6000)),
         ("classes", primed(only(Classes)), lines(6000)),
+        ("classes-long", primed(only(Classes)), vec![Part::new("bytes", b"ab".repeat(9000))]),
+        ("samples-wild", class(64).models([Samples]), wild_samples()),
         ("samples-types", only(Samples), types()),
         ("samples-signals", only(Samples), signals(3200, Flushes::None)),
         ("samples-feeds-64k", class(64).models([Samples]), signals(1100, Flushes::Every(190))),
