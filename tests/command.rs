@@ -98,6 +98,17 @@ fn nothing_is_overwritten_without_force() {
 }
 
 #[test]
+fn no_output_replaces_an_input_even_with_force() {
+    let (samples, wire) = (content::log(2000, 1), switchback::compress(b"content"));
+    let files = [("a", &samples[..]), ("b.swb", &wire), ("p", common::cases::PROFILE_FILE)];
+    let folder = Folder::with(&files);
+    for args in ["--train b.swb a -o ./a", "--inspect --svg b.swb b.swb", "--profile p a -o p"] {
+        folder.fail(&format!("-f {args}"), 1, "input too");
+    }
+    assert!(files.iter().all(|(name, bytes)| folder.read(name) == *bytes));
+}
+
+#[test]
 fn a_failure_leaves_no_file_but_a_pipe_gets_the_prefix() {
     let content = content::log(20_000, 2);
     let wire = switchback::compress(&content);
@@ -140,6 +151,7 @@ fn bad_usage_and_limits_are_named() {
     folder.fail("--memory 1G a", 2, "memory");
     folder.fail("--models zip a", 2, "zip");
     folder.run("--memory 32M a");
+    folder.run("-t --memory 1G a.swb");
     folder.fail("-t --memory 16M a.swb", 1, "needs 32 MiB");
     assert_eq!(folder.fail("-dc --max-output 4K a.swb", 1, "--max-output").len(), 4096);
 }

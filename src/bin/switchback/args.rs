@@ -7,7 +7,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, CommandFactory, Parser, error::ErrorKind};
 use switchback::train::Trainer;
 use switchback::{
-    Check, DecodeOptions, Effort, Layout, Memory, Model, Options, Profile, Search, WindowSize,
+    Check, DecodeOptions, Effort, Layout, Memory, Model, Options, Profile, Search, SettingError,
+    WindowSize,
 };
 
 use crate::pump::Flushing;
@@ -45,8 +46,8 @@ pub struct Args {
     #[arg(short, long)]
     pub verbose: bool,
     /// The memory class to write [default: 16M], or the largest to read [default: 256M]
-    #[arg(long, value_name = "SIZE", value_parser = |text: &str| checked(text, Memory::new))]
-    memory: Option<Memory>,
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    memory: Option<u64>,
     /// Start from a trained profile; when decompressing, it may be given several times
     #[arg(long, value_name = "PROFILE")]
     pub profile: Vec<PathBuf>,
@@ -111,6 +112,8 @@ pub struct Args {
     pub classes: Option<u64>,
 }
 
+const CHECKED: &str = "it was checked with the command line";
+
 const COMPRESSING: &str = "Compressing (ignored when decompressing, as tar -I needs)";
 const DECOMPRESSING: &str = "Decompressing";
 const INSPECTING: &str = "Inspecting";
@@ -129,6 +132,9 @@ impl Args {
     /// Parses the arguments, or exits with status 2.
     pub fn from_command_line() -> Self {
         let args = Self::parse();
+        if let Err(error) = args.memory() {
+            Self::command().error(ErrorKind::InvalidValue, format!("--memory: {error}")).exit()
+        }
         let conflict = match args.mode() {
             Mode::Encode | Mode::Decode if args.output.is_some() && args.files.len() > 1 => {
                 "-o takes one input; use -c to join several"
@@ -167,15 +173,23 @@ impl Args {
         }
     }
 
+    /// The class to write, or the limit on reading, which may lie above every class.
+    fn memory(&self) -> Result<Memory, SettingError> {
+        match (self.mode(), self.memory) {
+            // The largest class that a library's decoder takes without being asked.
+            (Mode::Encode, None) => Ok(Memory::DEFAULT_LIMIT),
+            (Mode::Encode, Some(bytes)) => Memory::new(bytes),
+            (_, limit) => Memory::new(limit.unwrap_or(u64::MAX).min(Memory::MAX.bytes() as u64)),
+        }
+    }
+
     pub fn options(&self, profiles: &[Profile]) -> Options {
-        // The largest class that a library's decoder takes without being asked.
-        let memory = self.memory.unwrap_or(Memory::DEFAULT_LIMIT);
         let mut options = Options::new()
             .layout(self.layout)
             .effort(self.effort)
             .search(self.search)
             .check(self.check)
-            .memory(memory);
+            .memory(self.memory().expect(CHECKED));
         if let Some(models) = &self.models {
             options = options.models(models.iter().copied());
         }
@@ -186,7 +200,7 @@ impl Args {
     }
 
     pub fn decode_options(&self, profiles: &[Profile]) -> DecodeOptions {
-        let mut options = DecodeOptions::new().memory_limit(self.memory.unwrap_or(Memory::MAX));
+        let mut options = DecodeOptions::new().memory_limit(self.memory().expect(CHECKED));
         if let Some(bytes) = self.max_output {
             options = options.max_output(bytes);
         }

@@ -52,8 +52,11 @@ impl Output {
             let sink = Sink::Direct(File::options().write(true).open(target).map_err(failure)?);
             return Ok(Self { name, sink });
         }
-        if source.is_some_and(|source| is_same_file(source, target)) {
-            return Err(Failure::new(name, "it is the input too"));
+        // An output without a source of its own, such as a profile, is made from all the inputs.
+        let others = args.inputs().flatten().filter(|_| source.is_none());
+        let profiles = args.profile.iter().map(PathBuf::as_path);
+        if source.into_iter().chain(others).chain(profiles).any(|read| is_same_file(read, target)) {
+            return Err(Failure::new(name, "it is an input too"));
         }
         if !args.force && fs::symlink_metadata(target).is_ok() {
             return Err(Failure::new(name, EXISTS));
