@@ -116,23 +116,13 @@ fn signals(samples: usize, flushes: Flushes) -> Vec<Part> {
     parts
 }
 
-/// Extreme words, predictions too large to round, a channel that is held, and more values
-/// than a small table takes.
+/// Extreme words, a channel that is held, and more values than a small table takes.
 fn wild_samples() -> Vec<Part> {
     let wild = ["i64x1", "f64bex2", "f32x1", "f16x1"].map(|l| Part::new(l, extremes(l, 1200)));
     let swing = |at: u32| (at / 6 % 3200).abs_diff(1600) + at % 2;
     let squares =
         (0..19_000).flat_map(|at| (swing(at).pow(2) * 1000 + swing(at) % 7).to_le_bytes());
-    let mut huge = content::of("i64x1", 6000);
-    huge.chunks_mut(8).zip(content::noise(750, 6)).for_each(|(word, low)| {
-        word.rotate_right(6);
-        word[0] = low;
-    });
-    let tame = [
-        Part::new("i64x1", huge),
-        Part::new("i16x1", vec![7; 3000]),
-        Part::new("u32x1", squares.collect()),
-    ];
+    let tame = [Part::new("i16x1", vec![7; 3000]), Part::new("u32x1", squares.collect())];
     wild.into_iter().chain(tame.map(|part| part.flushed(Flushes::Every(400)))).collect()
 }
 

@@ -184,3 +184,16 @@ pub(super) fn bit_length(value: u64) -> u32 {
 pub(super) fn digest(value: i64) -> u32 {
     ((value as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rounding_is_defined_for_every_number() {
+        let limit = (1u64 << 51) as f64;
+        let reals = [-2.5, 0.5, 1.5, limit - 0.25, limit + 1.5, -limit - 1.5, 1e30, -1e30];
+        let integers = [-2, 0, 2, 1 << 51, (1 << 51) + 1, -(1 << 51) - 1, i64::MAX, i64::MIN];
+        assert_eq!(reals.map(nearest_integer), integers);
+    }
+}
