@@ -64,14 +64,15 @@ fn no_flipped_bit_passes_for_other_content() {
 }
 
 #[test]
-fn noise_behind_a_valid_start_is_refused() {
+fn noise_behind_a_valid_start_is_refused_alike_however_it_arrives() {
     for (name, _, wire) in small_streams() {
         for seed in 0..12 {
             let start = &wire[..HEADER + Rng(seed).below(wire.len() - HEADER - 4)];
             let input = [start, &content::noise(600, seed)].concat();
-            let (_, outcome) =
-                decode(&input, &decoding().max_output(50_000), Slices::Random(Rng(seed)));
-            assert!(outcome.is_err(), "{name}, seed {seed}");
+            let options = decoding().max_output(50_000);
+            let whole = decode(&input, &options, Slices::Whole);
+            assert!(whole.1.is_err(), "{name}, seed {seed}");
+            assert!(whole == decode(&input, &options, Slices::OneByte), "{name}, seed {seed}");
         }
     }
 }

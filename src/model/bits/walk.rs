@@ -12,6 +12,8 @@ const PIECE: usize = 1024;
 const PIECE_WORK: usize = 300;
 const STEP_WORK: usize = 20;
 
+const TOO_LONG: Halt = Halt::Invalid("a gap passes the end of its span");
+
 /// What one step says about the bits ahead.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Gap {
@@ -165,17 +167,17 @@ impl Walk {
                 break;
             }
             match gaps.step(simd, side, 0, end - known) {
-                Ok(Gap::OneAfter(zeros)) => (known, owes_one) = (known + zeros + 1, true),
-                Ok(Gap::Zeros(zeros)) => known += zeros,
-                Err(Starved) => {
-                    outcome = Err(Halt::Starved);
+                Ok(Gap::OneAfter(zeros)) if zeros < end - known => {
+                    (known, owes_one) = (known + zeros + 1, true)
+                }
+                Ok(Gap::Zeros(zeros)) if zeros <= end - known => known += zeros,
+                stop => {
+                    // The bytes before this gap are delivered first.
+                    outcome = Err(stop.map_or_else(Halt::from, |_| TOO_LONG));
                     break;
                 }
             }
             steps += 1;
-        }
-        if known > end {
-            return Err(Halt::Invalid("a gap passes the end of its span"));
         }
         let done = len.min(known / 8);
         *self = Self {
