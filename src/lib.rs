@@ -35,6 +35,10 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+// The x87 unit keeps excess precision, so streams of samples and images would not open elsewhere.
+#[cfg(all(target_arch = "x86", not(target_feature = "sse2")))]
+compile_error!("on 32-bit x86, switchback needs SSE2 for its floats to round as the format says");
+
 pub mod coder;
 #[cfg(feature = "std")]
 mod io;
