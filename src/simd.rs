@@ -34,6 +34,19 @@ macro_rules! vectorized {
 }
 pub(crate) use vectorized;
 
+/// Runs `work` in line, but in a debug build as a function of its own.
+///
+/// It is for large pieces that are inlined at many places. Unoptimised, their copies add up to
+/// functions of a megabyte, with stack frames to match, which take minutes to compile for wasm.
+#[inline(always)]
+pub(crate) fn apart_in_debug<S: Simd, R>(simd: S, work: impl FnOnce() -> R) -> R {
+    #[inline(never)]
+    fn apart<S: Simd, R>(simd: S, work: impl FnOnce() -> R) -> R {
+        simd.vectorize(work)
+    }
+    if cfg!(debug_assertions) { apart(simd, work) } else { work() }
+}
+
 /// `(a * b) >> 16` in each lane.
 #[inline(always)]
 pub(crate) fn mul_high<S: Simd>(simd: S, a: u16x16<S>, b: u16x16<S>) -> u16x16<S> {

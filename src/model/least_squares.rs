@@ -18,6 +18,7 @@ const LEAST_PIVOT: f32 = 1e-6;
 
 /// A loop over at most 31 taps, written out. The compiler does not unroll triangular loops by
 /// itself, and their indexing then takes four times the instructions of their arithmetic.
+#[cfg(all(not(debug_assertions), any(target_arch = "x86_64", target_arch = "aarch64")))]
 macro_rules! for_each_tap {
     ($tap:ident < $taps:expr => $body:block) => {
         for_each_tap!($tap, $taps, $body,
@@ -28,6 +29,15 @@ macro_rules! for_each_tap {
             let $tap: usize = $value;
             $body
         })*
+    };
+}
+
+/// Without vectors or optimisation, the written-out loop takes the compiler many minutes and
+/// gigabytes, and most of a megabyte of stack.
+#[cfg(not(all(not(debug_assertions), any(target_arch = "x86_64", target_arch = "aarch64"))))]
+macro_rules! for_each_tap {
+    ($tap:ident < $taps:expr => $body:block) => {
+        for $tap in 0..$taps $body
     };
 }
 

@@ -11,6 +11,7 @@ use super::window::{HERE, Window};
 use crate::coder::Side;
 use crate::model::mixer::{ESCAPE, Mixer, level_of};
 use crate::model::{Budget, Halt, History, Span};
+use crate::simd::apart_in_debug;
 
 /// The least error that is ever expected, and the foot of the scale of levels.
 const LEAST_ERROR: f32 = 0.125;
@@ -187,7 +188,11 @@ impl<E: Strength> Pixels<E> {
             given: ESCAPE.min(question.symbol_of(given) as usize),
             weighs: outlook.weighs,
         };
-        let symbol = self.strength.code_symbol(&outlook.clues, turn);
+        let symbol = apart_in_debug(
+            simd,
+            #[inline(always)]
+            || self.strength.code_symbol(&outlook.clues, turn),
+        );
         question.answer(symbol.inspect_err(|_| self.pending = Some(question))?, values.top())
     }
 

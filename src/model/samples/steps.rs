@@ -10,6 +10,7 @@ use fearless_simd::Simd;
 
 use crate::coder::{Side, Starved};
 use crate::model::mixer::{AGES, Cdf, Mixer, SYMBOLS, Weights};
+use crate::simd::apart_in_debug;
 
 /// The work of one step.
 pub(super) const STEP_WORK: usize = 20;
@@ -108,6 +109,21 @@ impl<'a, S: Simd, C: Side> Steps<'a, S, C> {
             let value = value as usize;
             return Ok(Coded { symbol: value % SYMBOLS, foreseen: value >= SYMBOLS });
         }
+        apart_in_debug(
+            self.simd,
+            #[inline(always)]
+            || self.mix(contexts, trust, given, bell),
+        )
+    }
+
+    #[inline(always)]
+    fn mix<const N: usize>(
+        &mut self,
+        contexts: [u32; N],
+        trust: &mut Trust<N>,
+        given: usize,
+        bell: impl FnOnce() -> Cdf,
+    ) -> Result<Coded, Starved> {
         let experts = self.mixer.consult(self.simd, contexts, bell);
         let weights = &mut trust[if N > 2 { experts.age() } else { 0 }];
         let symbol = experts.read(self.side, weights, given);

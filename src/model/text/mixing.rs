@@ -13,6 +13,7 @@ use super::streak::{STANDINGS, Streak};
 use super::table::Table;
 use super::weights::{Inputs, Weights};
 use crate::coder::{Side, Starved};
+use crate::simd::apart_in_debug;
 
 /// The logit that a match puts on the path of its guess.
 const MATCH_LOGIT: i16 = 9000;
@@ -70,6 +71,22 @@ impl<R: Recipe> Mixer<R> {
     /// so that what it fetches is on its way from memory during the learning.
     #[inline(always)]
     pub fn code<S: Simd>(
+        &mut self,
+        simd: S,
+        side: &mut impl Side,
+        question: Question<'_, R>,
+        given: u8,
+        then: impl FnOnce(&Table<Bucket>, u8),
+    ) -> Result<u8, Starved> {
+        apart_in_debug(
+            simd,
+            #[inline(always)]
+            || self.mix(simd, side, question, given, then),
+        )
+    }
+
+    #[inline(always)]
+    fn mix<S: Simd>(
         &mut self,
         simd: S,
         side: &mut impl Side,
