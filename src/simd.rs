@@ -54,6 +54,7 @@ pub(crate) fn mul_high<S: Simd>(simd: S, a: u16x16<S>, b: u16x16<S>) -> u16x16<S
     if let Some(avx2) = simd.level().as_avx2() {
         return x86::mul_high(avx2, *a, *b).simd_into(simd);
     }
+    let _ = simd;
     let (low, high) = a.widening_mul(b);
     (low >> 16).narrow(high >> 16)
 }
@@ -71,6 +72,7 @@ pub(crate) fn mul_round<S: Simd>(simd: S, a: i16x16<S>, b: i16x16<S>) -> i16x16<
     if let Some(neon) = simd.level().as_neon() {
         return arm::mul_round(neon, *a, *b).simd_into(simd);
     }
+    let _ = simd;
     let (low, high) = a.widening_mul(b);
     ((low + (1 << 14)) >> 15).narrow((high + (1 << 14)) >> 15)
 }
