@@ -9,8 +9,9 @@ pub(crate) struct Budget(isize);
 
 impl Budget {
     /// The work of one call. Page faults and cold caches can double it, and a call must still end
-    /// within about a millisecond.
-    pub const SHARE: usize = 400_000;
+    /// within about a millisecond. At 400 µs, two busy tasks hold a 1 ms timer to 3 ms; at 250 µs,
+    /// their yields cost 5% of the speed.
+    pub const SHARE: usize = 320_000;
 
     pub const fn new() -> Self {
         Self(Self::SHARE as isize)
