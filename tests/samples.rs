@@ -5,7 +5,7 @@ mod common;
 use common::content::{self, TYPES};
 use common::pack::{declared, pack, pack_flushed, share};
 use common::signals::{SIGNALS, extremes};
-use switchback::{Memory, Model, Options};
+use switchback::{Memory, Model, Options, Search};
 
 fn only_samples(layout: &str) -> Options {
     declared(layout).models([Model::Samples])
@@ -39,6 +39,15 @@ fn a_live_feed_finds_the_same_lattices() {
         let live = pack_flushed(&content, &options, content.len() / MESSAGES).len();
         let whole = pack(&content, &options).len();
         assert!(live < whole + 3 * MESSAGES, "{}: {live} and {whole}", signal.name);
+    }
+}
+
+#[test]
+fn either_search_enters_the_model_although_no_one_message_pays_for_that() {
+    let content = content::of("i16x2", 16_000);
+    for search in [Search::Trellis, Search::Window] {
+        let wire = pack_flushed(&content, &declared("i16x2").search(search), 8);
+        assert!(share(&wire, Model::Samples) >= 98, "{search:?}");
     }
 }
 

@@ -39,8 +39,9 @@ impl Searcher {
                 Self::Trellis(Box::new(Trellis::new(entries, delay(LONGEST_TRELLIS))))
             }
             Search::Window => {
+                let entries = entries.map(u32::from);
                 let sums =
-                    Sums { entries: entries.map(u32::from), before: [[0; LANES]].into(), first: 0 };
+                    Sums { entries, resumed: (0, entries), before: [[0; LANES]].into(), first: 0 };
                 Self::Window(Window::new(delay(LONGEST_WINDOW)), Box::new(sums))
             }
         }
@@ -82,7 +83,7 @@ impl Searcher {
     pub fn pop(&mut self) -> Option<Segment<usize>> {
         match self {
             Self::Trellis(trellis) => trellis.pop(),
-            Self::Window(window, _) => window.pop(),
+            Self::Window(window, sums) => window.pop().inspect(|segment| sums.credit(segment)),
         }
     }
 }
@@ -91,6 +92,8 @@ impl Searcher {
 #[derive(Debug)]
 pub(super) struct Sums {
     entries: [u32; LANES],
+    /// The cell after the last flush, and what entering each lane costs there.
+    resumed: (u64, [u32; LANES]),
     /// The sums, modulo 2^32, before each cell from `first` on, and after the last.
     before: VecDeque<[u32; LANES]>,
     first: u64,
@@ -103,6 +106,27 @@ impl Sums {
         let last = self.before[self.before.len() - 1];
         let cost = |lane: usize| if cell[lane] == BARRED { PROHIBITIVE } else { cell[lane].into() };
         self.before.push_back(core::array::from_fn(|lane| last[lane].wrapping_add(cost(lane))));
+    }
+
+    /// If `segment` ends at a flush, takes what each lane would have saved on it off that lane's
+    /// entry. So a better lane wins in the end, even if no one message pays for entering it.
+    fn credit(&mut self, segment: &Segment<usize>) {
+        let Segment { cells, label, .. } = segment;
+        if cells.start < self.first || cells.end + 1 != self.first + self.before.len() as u64 {
+            return;
+        }
+        let (owed, taken) = (*self.entries_at(cells.start), self.extension(cells.clone(), label));
+        let entries = core::array::from_fn(|lane| {
+            let entry = u64::from(owed[lane]) + self.extension(cells.clone(), &lane);
+            let entry = if lane == *label { u64::MAX } else { entry.saturating_sub(taken) };
+            entry.min(self.entries[lane].into()) as u32
+        });
+        self.resumed = (cells.end, entries);
+    }
+
+    #[inline(always)]
+    fn entries_at(&self, cell: u64) -> &[u32; LANES] {
+        if cell == self.resumed.0 { &self.resumed.1 } else { &self.entries }
     }
 
     #[inline(always)]
@@ -120,10 +144,11 @@ impl Costs for Sums {
     /// A cost too large to stand beside its lane's number is reported as larger than any other.
     #[inline(always)]
     fn cheapest(&mut self, cells: Range<u64>) -> (u64, usize) {
+        let entries = self.entries_at(cells.start);
         let ((start, end), most) = (self.around(cells), u32::MAX >> LANE_BITS);
         let mut least = u32::MAX;
         for lane in 0..LANES {
-            let cost = end[lane].wrapping_sub(start[lane]) + self.entries[lane];
+            let cost = end[lane].wrapping_sub(start[lane]) + entries[lane];
             least = least.min(cost.min(most) << LANE_BITS | lane as u32);
         }
         let cost = least >> LANE_BITS;
