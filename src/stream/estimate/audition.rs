@@ -94,7 +94,7 @@ impl Audition {
         estimated: Pair<u64>,
         budget: &mut Budget,
     ) -> Pair<Factor> {
-        let (bytes, start) = (&block.bytes[block.from..], block.start());
+        let (bytes, start) = (block.judged(), block.start());
         let period = self.frames.period() as u64;
         let phase = ((start + period - self.frames.origin) % period) as usize;
         let entry = |phase| {

@@ -15,7 +15,7 @@
 //! | `stake` | what would `text` forget if `samples` took its memory? |
 //! | `held` | does the shape on offer still beat `text`? |
 //! | `audition` | where the estimates are in doubt, what do the real models say? |
-//! | `noise` | is a chunk of declared samples or pixels only noise? |
+//! | `noise` | is a chunk only noise? |
 
 mod audition;
 mod column;

@@ -1,4 +1,4 @@
-//! The test that sends declared samples or pixels to `stored`.
+//! The test for noise. It sends declared samples or pixels to `stored`, and spares probes.
 
 use super::{BLOCK, CHUNK};
 use crate::Layout;

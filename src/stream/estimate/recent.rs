@@ -46,7 +46,12 @@ impl Recent {
     }
 }
 
-impl Block<'_> {
+impl<'a> Block<'a> {
+    /// The part to judge.
+    pub fn judged(&self) -> &'a [u8] {
+        &self.bytes[self.from..]
+    }
+
     /// The position of the part to judge.
     pub fn start(&self) -> u64 {
         self.position + self.from as u64

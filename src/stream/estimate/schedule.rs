@@ -9,6 +9,9 @@ pub(super) const PAUSE_FOLLOWING: usize = 128 << 10;
 /// A surprise brings a probe forward, but only once in so many bytes, and so many times in a row.
 const RATION: usize = 32 << 10;
 const BURST: usize = 3;
+/// So many routine probes in a row are left out while the content is noise, of whose time they
+/// would take a third.
+const MOST_EXCUSED: usize = 7;
 
 #[derive(Debug)]
 pub(super) struct Schedule {
@@ -17,13 +20,15 @@ pub(super) struct Schedule {
     pause: usize,
     /// The bytes that have gone by without paying for an early probe.
     credit: usize,
+    /// The probes that were left out since the last.
+    excused: usize,
     /// The recent cost of a byte.
     rate: u64,
 }
 
 impl Schedule {
     pub fn new() -> Self {
-        Self { waited: 0, pause: BLOCK, credit: BURST * RATION, rate: 0 }
+        Self { waited: 0, pause: BLOCK, credit: BURST * RATION, excused: 0, rate: 0 }
     }
 
     fn earn(&mut self, len: usize) {
@@ -36,7 +41,13 @@ impl Schedule {
     }
 
     /// Whether to probe after `len` more bytes, which cost `cost`.
-    pub fn is_due(&mut self, len: usize, cost: u64, longest: usize) -> bool {
+    pub fn is_due(
+        &mut self,
+        len: usize,
+        cost: u64,
+        longest: usize,
+        is_noise: impl FnOnce() -> bool,
+    ) -> bool {
         self.earn(len);
         self.waited += len;
         let rate = cost / len as u64;
@@ -46,12 +57,15 @@ impl Schedule {
             // The change may lie within this block, so the next is probed too.
             self.credit -= RATION;
             self.pause = BLOCK;
+        } else if self.waited >= longest && self.excused < MOST_EXCUSED && is_noise() {
+            (self.waited, self.excused) = (0, self.excused + 1);
+            return false;
         } else if self.waited >= self.pause.min(longest) {
             self.pause = (4 * self.pause).clamp(CHUNK, PAUSE_FOLLOWING);
         } else {
             return false;
         }
-        self.waited = 0;
+        (self.waited, self.excused) = (0, 0);
         true
     }
 

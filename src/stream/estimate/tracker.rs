@@ -10,10 +10,10 @@ use super::recent::{Block, Recent};
 use super::samples::Frames;
 use super::schedule::{PAUSE_FOLLOWING, PAUSE_SEARCHING, Schedule};
 use super::stake::Stake;
-use super::{BLOCK, CHUNK, CellCosts, PLAIN_RATE, Pair, Shape, total};
-use crate::Memory;
+use super::{BLOCK, CHUNK, CellCosts, PLAIN_RATE, Pair, Shape, is_noise, total};
 use crate::coder::BIT;
 use crate::model::Budget;
+use crate::{Layout, Memory};
 
 /// What a new model spends on learning a channel, and what is lost with an old one.
 const LEARNING: u64 = 200 * BIT as u64;
@@ -106,7 +106,9 @@ impl Tracker {
         let mut costs = self.active().map(|held| held.frames.price(block, budget));
         let cost = costs.as_ref().map_or(u64::MAX, total);
         let longest = if cost < text { PAUSE_FOLLOWING } else { PAUSE_SEARCHING };
-        let probing = self.schedule.is_due(len, cost.min(text), longest);
+        let is_noise =
+            || costs.is_none() && is_noise(recent.last(CHUNK).judged(), &[], Layout::Bytes);
+        let probing = self.schedule.is_due(len, cost.min(text), longest, is_noise);
         if probing
             && let Some(Fit { frames, .. }) = probe::best(recent.last(CHUNK), budget)
             && self.challenger.is_none_or(|known| known.frames != frames)
