@@ -6,6 +6,9 @@ use super::*;
 use crate::coder::{Encoder, Interval};
 use crate::model::{Budget, Choice, Live};
 
+/// Growing takes about a nanosecond a byte, which may come on top of a call's whole share.
+const MOST_AT_ONCE: usize = 200_000;
+
 fn classes() -> impl Iterator<Item = Memory> {
     (0..).map_while(Memory::from_code)
 }
@@ -24,7 +27,7 @@ fn grows_in_small_steps_to_its_footprint<R: Recipe>(memory: Memory) {
 
     (model.seen, model.mixed) = (1 << 40, 1 << 40);
     while let added @ 1.. = model.tick() {
-        assert!(added < Budget::SHARE / 2, "{added} bytes at once");
+        assert!(added < MOST_AT_ONCE, "{added} bytes at once");
     }
     let held = table_bytes(&model) + Weights::<R>::BYTES + sizes::STATE;
     let spare = sizes::footprint(memory) - held;
