@@ -154,6 +154,7 @@ impl Mixer {
         }
         let lanes = [u16x16::load_array_ref(simd, &first.0); N];
         let mut experts = Experts { simd, lanes, tags: [first.0[0]; N], slots: [slot; N] };
+        #[expect(clippy::needless_range_loop, reason = "it numbers the expert in four arrays")]
         for expert in 1..N {
             let (slot, check) = self.place(expert, contexts[expert]);
             let found = &self.hashed[slot];

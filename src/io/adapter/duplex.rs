@@ -91,10 +91,9 @@ impl<T, M: Runtime> Duplex<T, M> {
 
     /// Splits the connection, at any point, into halves that share nothing and take no lock.
     /// `split` does that for the transport: `TcpStream::into_split` or `tokio::io::split`, say.
-    pub fn split<R, W>(
-        self,
-        split: impl FnOnce(T) -> (R, W),
-    ) -> (Reader<ReadAhead<R>, Decoder, M>, Writer<W, Encoder, M>) {
+    ///
+    /// The halves are the runtime's `bufread::Decoder<ReadAhead<R>>` and `write::Encoder<W>`.
+    pub fn split<R, W>(self, split: impl FnOnce(T) -> (R, W)) -> (Incoming<R, M>, Outgoing<W, M>) {
         let Reader { inner: ReadAhead { inner: outgoing, unread }, pull, runtime } = self.incoming;
         let (read, write) = split(outgoing.inner);
         (
