@@ -3,12 +3,11 @@
 mod common;
 
 use common::drive::segments;
-use common::pack::any_class;
+use common::pack::{any_class, pack, pack_for};
 use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 use switchback::train::Trainer;
-use switchback::{DecodeOptions, Effort, Layout, Memory, Model, Options, Profile};
-use switchback::{compress_with, decompress_with};
+use switchback::{Effort, Layout, Memory, Model, Options, Profile, compress_with};
 
 const EFFORTS: [Effort; 2] = [Effort::Normal, Effort::Best];
 
@@ -46,15 +45,8 @@ fn text(effort: Effort) -> Options {
     Options::new().models([Model::Text]).effort(effort)
 }
 
-/// The wire of `content`, which is checked by decoding it.
-fn wire_with(content: &[u8], options: &Options, decoding: &DecodeOptions) -> Vec<u8> {
-    let wire = compress_with(content, options);
-    assert!(decompress_with(&wire, decoding).unwrap() == content, "{options:?}");
-    wire
-}
-
 fn size(content: &[u8], options: &Options) -> usize {
-    wire_with(content, options, &any_class()).len()
+    pack(content, options).len()
 }
 
 fn profile(samples: &[u8]) -> Profile {
@@ -174,7 +166,7 @@ fn a_profile_shrinks_the_first_message_in_every_class() {
     let decoding = any_class().profile(profile.clone());
     for (memory, effort) in classes().flat_map(|memory| EFFORTS.map(|effort| (memory, effort))) {
         let options = Options::new().effort(effort).memory(memory);
-        let primed = wire_with(&message, &options.clone().profile(profile.clone()), &decoding);
+        let primed = pack_for(&message, &options.clone().profile(profile.clone()), &decoding);
         let plain = size(&message, &options);
         assert!(primed.len() < plain / 3, "{} against {plain} in {memory}", primed.len());
     }
@@ -187,7 +179,7 @@ fn a_stream_leaves_its_profile_as_it_was() {
     let (content, decoding) = ([log(10, 300), noise(11, 5000)].concat(), any_class().profile(read));
     for effort in EFFORTS {
         let options = text(effort).profile(trained.clone());
-        let [first, second] = [(); 2].map(|()| wire_with(&content, &options, &decoding));
+        let [first, second] = [(); 2].map(|()| pack_for(&content, &options, &decoding));
         assert!(first == second);
     }
 }

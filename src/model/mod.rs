@@ -12,7 +12,7 @@ mod mixer;
 mod mixture;
 mod name;
 mod priors;
-pub(crate) mod samples;
+mod samples;
 mod table;
 pub(crate) mod text;
 
@@ -22,3 +22,6 @@ pub(crate) use history::History;
 pub use name::{Effort, Model};
 pub(crate) use priors::{Favorite, Priors};
 pub(crate) use table::{Geometry, Row};
+
+/// 2^64 over the golden ratio, the multiplier of every 64-bit hash. It is part of the format.
+pub(crate) const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;

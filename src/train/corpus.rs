@@ -2,6 +2,8 @@
 
 use alloc::vec::Vec;
 
+use crate::model::GOLDEN;
+
 /// Samples are kept or dropped in blocks of this many bytes.
 const BLOCK: usize = 4 << 10;
 /// The most blocks that are kept: 8 MiB.
@@ -58,8 +60,6 @@ fn fill(buffer: &mut Vec<u8>, len: usize, source: &mut &[u8]) {
 
 /// A multiplicative hash whose every bit depends on all of `key`.
 pub(super) fn scramble(key: u64) -> u64 {
-    /// 2^64 over the golden ratio.
-    const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
     let fold = |x: u64| x ^ x >> 32;
     fold(fold(key.wrapping_mul(GOLDEN)).wrapping_mul(GOLDEN))
 }

@@ -15,11 +15,13 @@ pub fn declared(layout: &str) -> Options {
 
 /// The stream of `content`, which is checked to give it back.
 pub fn pack(content: &[u8], options: &Options) -> Vec<u8> {
+    pack_for(content, options, &any_class())
+}
+
+/// The same for a decoder with these options.
+pub fn pack_for(content: &[u8], options: &Options, decoding: &DecodeOptions) -> Vec<u8> {
     let wire = compress_with(content, options);
-    assert!(
-        decode(&wire, &any_class(), Slices::Whole) == (content.to_vec(), Ok(())),
-        "{options:?}"
-    );
+    assert!(decode(&wire, decoding, Slices::Whole) == (content.to_vec(), Ok(())), "{options:?}");
     wire
 }
 

@@ -1,6 +1,6 @@
 //! A sample as a *word*: its bits in the low end of a `u64`.
 
-use crate::model::History;
+use crate::model::{GOLDEN, History};
 use crate::{ByteOrder, Sample};
 
 /// How the bits of a word are ordered as numbers.
@@ -182,7 +182,7 @@ pub(super) fn bit_length(value: u64) -> u32 {
 /// Thirty-two bits that depend on all of `value`.
 #[inline(always)]
 pub(super) fn digest(value: i64) -> u32 {
-    ((value as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32
+    ((value as u64).wrapping_mul(GOLDEN) >> 32) as u32
 }
 
 #[cfg(test)]

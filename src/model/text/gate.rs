@@ -4,8 +4,9 @@ use core::hint::select_unpredictable;
 
 use super::matcher::Match;
 use super::streak::GRADES;
-use super::table::{GOLDEN, Table};
+use super::table::Table;
 use crate::coder::Chance;
+use crate::model::GOLDEN;
 
 /// A shorter match is never flagged.
 const SHORTEST: u8 = 2;

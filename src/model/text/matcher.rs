@@ -3,8 +3,8 @@
 use fearless_simd::Simd;
 
 use super::streak::Streak;
-use super::table::{GOLDEN, Table, hash};
-use crate::model::History;
+use super::table::{Table, hash};
+use crate::model::{GOLDEN, History};
 use crate::simd::prefetch;
 
 /// The bits of an index entry that hold a position, enough for the longest history. The rest is a

@@ -7,8 +7,7 @@ use super::matcher::{COMPARED, Search, order};
 use super::primed::{Primed, States};
 use super::records::{Fields, Stride};
 use super::slots::DIRECT;
-use super::table::GOLDEN;
-use crate::model::History;
+use crate::model::{GOLDEN, History};
 
 // Arrays are as long as the larger recipe needs; the compiler drops what the other leaves unused.
 pub(super) const MOST_CONTEXTS: usize = Best::CONTEXTS;

@@ -4,6 +4,8 @@ use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 use core::ops::{Index, IndexMut};
 
+use crate::model::GOLDEN;
+
 /// The memory that a table may use, in bytes.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Room {
@@ -108,9 +110,6 @@ impl<T> IndexMut<usize> for Table<T> {
         &mut self.items[place]
     }
 }
-
-/// 2^64 over the golden ratio.
-pub(super) const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// Spreads a key over all 64 bits.
 #[inline(always)]

@@ -60,7 +60,7 @@ const BLOCK: usize = 512;
 const PLAIN_RATE: u32 = 2 * BIT;
 /// The most that `text` spends on a byte of noise. Capping its estimate there keeps short stretches
 /// of noise with it, so that it knows them when they recur.
-const NOISE_RATE: u32 = 8 * BIT + BIT / 8;
+const MOST_TEXT_RATE: u32 = 8 * BIT + BIT / 8;
 /// The price of a byte that repeats its neighbour: enough for the bit models, which are faster and
 /// cheaper, to take over after some kilobytes.
 const CONSTANT_RATE: u32 = BIT / 32;
@@ -159,7 +159,7 @@ impl Estimator {
                 self.tracker.price(&self.recent, chunk.len(), &mut text, budget)
             }
         };
-        for (cost, most) in text.iter_mut().zip(flat(chunk, NOISE_RATE)) {
+        for (cost, most) in text.iter_mut().zip(flat(chunk, MOST_TEXT_RATE)) {
             *cost = most.min(*cost);
         }
         if samples.is_none() {

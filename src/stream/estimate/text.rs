@@ -8,7 +8,7 @@ use alloc::{vec, vec::Vec};
 
 use super::{BLOCK, CELL, CHUNK, CellCosts, flat, total};
 use crate::coder::{BIT, log2};
-use crate::model::Budget;
+use crate::model::{Budget, GOLDEN};
 
 /// The table of guesses starts small, since most connections are short, and grows once.
 const FIRST_GUESSES: usize = 1 << 13;
@@ -22,7 +22,6 @@ const HIT: usize = 256;
 const OPENING: u64 = 4096;
 /// What a byte costs at most while `text` is run to let it learn.
 const LEARNING_RATE: u32 = 7 * BIT;
-const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 
 #[derive(Debug)]
 pub(super) struct TextGauge {

@@ -5,6 +5,7 @@ use alloc::{vec, vec::Vec};
 use fearless_simd::{prelude::*, u8x32};
 
 use super::content::Chunk;
+use crate::model::GOLDEN;
 use crate::stream::estimate::CHUNK;
 
 /// The bytes that must match exactly for a distance to be tried. One key is taken from each so many
@@ -19,7 +20,6 @@ const TRIES: usize = 3;
 const VOTES: usize = 64;
 /// Shorter chunks keep the last distance.
 const LEAST_SEARCHED: usize = 4 * KEY;
-const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Match {
@@ -115,7 +115,7 @@ fn key<S: Simd>(simd: S, bytes: &[u8]) -> Option<(usize, u64)> {
     let at = steps.simd_eq(largest).to_bitmask().trailing_zeros() as usize % KEY;
     let (flip, mut hash) = (u64::from(bytes[at] & 1).wrapping_neg(), 0u64);
     for word in bytes[at..at + KEY].as_chunks().0 {
-        hash = (hash.rotate_left(29) ^ u64::from_le_bytes(*word) ^ flip).wrapping_mul(MULTIPLIER);
+        hash = (hash.rotate_left(29) ^ u64::from_le_bytes(*word) ^ flip).wrapping_mul(GOLDEN);
     }
     Some((at, hash))
 }
