@@ -39,18 +39,23 @@ extern crate std;
 #[cfg(all(target_arch = "x86", not(target_feature = "sse2")))]
 compile_error!("on 32-bit x86, switchback needs SSE2 for its floats to round as the format says");
 
-pub mod coder;
+mod detect;
+mod entropy;
+mod format;
 #[cfg(feature = "std")]
 mod io;
-mod layout;
-mod memory;
 mod model;
+mod models;
+mod plan;
+mod profile;
 pub mod segment;
-mod setting;
 mod simd;
 mod stream;
-pub mod train;
 
+pub use entropy::coder;
+pub use format::{
+    ByteOrder, Channels, Check, Effort, Error, Layout, Memory, Model, Sample, SettingError, Width,
+};
 #[cfg(feature = "stream")]
 pub use io::chunks;
 #[cfg(feature = "codec")]
@@ -64,15 +69,11 @@ pub use io::{
     adapter,
     blocking::{bufread, write},
 };
-pub use layout::{ByteOrder, Channels, Layout, Sample, Width};
-pub use memory::Memory;
-pub use model::{Effort, Model};
-pub use setting::SettingError;
+pub use profile::{Profile, train};
 pub use stream::{
-    Check, DecodeOptions, Decoder, Encoder, Error, Flush, Options, Progress, Search, Stop,
-    WindowSize, compress, compress_with, decompress, decompress_with, inspect,
+    DecodeOptions, Decoder, Encoder, Flush, Options, Progress, Search, Stop, WindowSize, compress,
+    compress_with, decompress, decompress_with, inspect,
 };
-pub use train::Profile;
 
 #[cfg(all(doctest, feature = "tokio"))]
 #[doc = include_str!("../README.md")]

@@ -20,10 +20,13 @@ use alloc::{sync::Arc, vec::Vec};
 
 use fearless_simd::Simd;
 
-use super::{Budget, History, Priors, bits::Rung};
-use crate::coder::{Decoder, Encoder, Interval, Side, Starved};
+use super::budget::Budget;
+use super::history::History;
+use super::priors::Priors;
+use crate::entropy::{Decoder, Encoder, Interval, Side, Starved};
+use crate::format::{Layout, Memory};
+use crate::models::bits::ProbabilityLevel;
 use crate::simd::vectorized;
-use crate::{Layout, Memory};
 
 /// What a model is built for.
 #[derive(Clone, Copy, Debug)]
@@ -48,7 +51,7 @@ pub(crate) enum Entry {
 /// What the encoder's search chose for a span of a forward model, which then sends it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Choice {
-    pub rung: Rung,
+    pub level: ProbabilityLevel,
     /// How far back the bytes lie that the span repeats.
     pub distance: u32,
 }
@@ -60,8 +63,8 @@ pub(crate) struct Span<'a> {
     pub input: &'a [u8],
     /// The position in the history at which the span ends.
     pub end: u64,
-    /// Only for a model that [heeds marks](Rules::HEEDS_MARKS): a byte after which it must return.
-    pub mark: Option<u8>,
+    /// Only for a model that [heeds delimiters](SymbolModel::HEEDS_DELIMITERS): a byte after which it must return.
+    pub delimiter: Option<u8>,
     /// When encoding, what the search chose. A forward model sets it when decoding.
     pub choice: Choice,
     pub history: &'a mut History,
@@ -105,7 +108,7 @@ impl From<Starved> for Halt {
 
 /// Where the encoder likes to end a model's spans, counted from the start of the first row or frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Grain {
+pub(crate) enum Alignment {
     /// At multiples of this divisor of the period, if the window is wide enough to wait for them.
     Prefers(usize),
     /// At multiples of this many bytes, even if that means holding more than the window. It is
@@ -114,10 +117,10 @@ pub(crate) enum Grain {
 }
 
 /// A model's rules, for both directions.
-pub(crate) trait Rules: Send + Sync + Sized + 'static {
-    /// Whether the model returns after each [`Span::mark`]. Its wire must then not depend on
+pub(crate) trait SymbolModel: Send + Sync + Sized + 'static {
+    /// Whether the model returns after each [`Span::delimiter`]. Its wire must then not depend on
     /// [`Span::left`], of which the decoder knows only a bound.
-    const HEEDS_MARKS: bool = false;
+    const HEEDS_DELIMITERS: bool = false;
 
     /// The most that the model will ever hold when decoding, itself included, or `None` if it has
     /// no use for the setup. The figure is part of the format: it is a formula, the same on every
@@ -129,8 +132,8 @@ pub(crate) trait Rules: Send + Sync + Sized + 'static {
     /// when it first encodes.
     fn new(setup: &Setup<'_>) -> Self;
 
-    fn grain(_layout: Layout) -> Grain {
-        Grain::Prefers(1)
+    fn alignment(_layout: Layout) -> Alignment {
+        Alignment::Prefers(1)
     }
 
     /// Called before each span. It must be quick; long work belongs in [`code`](Self::code).
@@ -146,7 +149,7 @@ pub(crate) trait Rules: Send + Sync + Sized + 'static {
 }
 
 /// A model behind a pointer: one dynamic call, and one choice of vector level, for many steps.
-pub(crate) trait Live: Send + Sync {
+pub(crate) trait DynSymbolModel: Send + Sync {
     fn begin(&mut self, entry: Entry, history: &History);
 
     fn encode(&mut self, interval: &mut Interval, wire: &mut Vec<u8>, span: &mut Span<'_>);
@@ -161,9 +164,9 @@ pub(crate) trait Live: Send + Sync {
 }
 
 // The coder is resumed inside the vectorised block, so that its state can live in registers.
-impl<R: Rules> Live for R {
+impl<R: SymbolModel> DynSymbolModel for R {
     fn begin(&mut self, entry: Entry, history: &History) {
-        Rules::begin(self, entry, history);
+        SymbolModel::begin(self, entry, history);
     }
 
     fn encode(&mut self, interval: &mut Interval, wire: &mut Vec<u8>, span: &mut Span<'_>) {
@@ -183,7 +186,7 @@ impl<R: Rules> Live for R {
 #[inline(always)]
 fn encode(
     simd: impl Simd,
-    rules: &mut impl Rules,
+    rules: &mut impl SymbolModel,
     interval: &mut Interval,
     wire: &mut Vec<u8>,
     span: &mut Span<'_>,
@@ -197,7 +200,7 @@ fn encode(
 #[inline(always)]
 fn decode(
     simd: impl Simd,
-    rules: &mut impl Rules,
+    rules: &mut impl SymbolModel,
     interval: &mut Interval,
     wire: &mut &[u8],
     span: &mut Span<'_>,

@@ -15,7 +15,7 @@ use core::hint::select_unpredictable;
 
 use fearless_simd::{i16x16, prelude::*, u16x16};
 
-use crate::coder::Side;
+use crate::entropy::Side;
 use crate::simd::mul_high;
 
 /// The values of a symbol, and the lanes of a distribution.
@@ -304,7 +304,7 @@ pub(crate) fn token_bell(shape: u32, quarter: u32) -> Cdf {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::coder::{Decoder, Encoder};
+    use crate::entropy::{Decoder, Encoder};
     use crate::simd::vectorized;
 
     /// Codes `symbols` under no context, the last symbol, and a useless context.

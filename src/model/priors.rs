@@ -2,9 +2,9 @@
 
 use alloc::vec::Vec;
 
-use super::classes::{Context, Trained};
-use super::text::Primed;
-use crate::coder::BIT;
+use crate::entropy::BIT;
+use crate::models::classes::{Context, Trained};
+use crate::models::text::Primed;
 
 /// The part of its cost by which `classes` is favoured.
 const MARGIN_ONE_IN: u64 = 8;

@@ -2,15 +2,15 @@
 
 use crc32fast::Hasher;
 
-use super::{control::Control, header::Header};
-use crate::Check;
+use super::control::Control;
+use crate::format::{Check, Header};
 
 /// No span starts this many wire bytes after a check. That also bounds a pending carry.
 const WIRE_INTERVAL: u64 = 16 << 10;
 
 /// Nor does one start once the switches since a check have paid this much. A switch can cost next to
-/// no wire, so without a toll a few bytes could keep a decoder building models for minutes.
-const MOST_TOLL: usize = 1 << 20;
+/// no wire, so without this limit a few bytes could keep a decoder building models for minutes.
+const MOST_SWITCH_WORK: usize = 1 << 20;
 
 /// The size of a check on the wire.
 pub(super) const CHECK_LEN: usize = 4;
@@ -21,11 +21,11 @@ pub(super) const BYTES_PER_WORK: usize = 4;
 /// What a switch pays towards the next check, in proportion to the work that it may cause.
 #[derive(Clone, Copy, Debug, Default)]
 #[must_use]
-pub(super) struct Toll(pub usize);
+pub(super) struct SwitchWork(pub usize);
 
-impl Toll {
+impl SwitchWork {
     /// For building a model that has a footprint. Entering any model pays its period.
-    pub const BUILD: usize = MOST_TOLL / 4;
+    pub const BUILD: usize = MOST_SWITCH_WORK / 4;
 }
 
 #[derive(Clone, Debug)]
@@ -36,7 +36,7 @@ pub(super) struct Checks {
     /// The content since the last check.
     unchecked: usize,
     /// What the switches since then have paid.
-    toll: usize,
+    switch_work: usize,
     /// The wire offset just after the last check, or of the header.
     checked_at: u64,
 }
@@ -45,7 +45,7 @@ impl Checks {
     pub fn new(header: Header, offset: u64) -> Self {
         let mut crc = Hasher::new();
         crc.update(&header.to_bytes());
-        Self { header, crc, unchecked: 0, toll: 0, checked_at: offset }
+        Self { header, crc, unchecked: 0, switch_work: 0, checked_at: offset }
     }
 
     pub fn add(&mut self, content: &[u8]) {
@@ -53,13 +53,13 @@ impl Checks {
         self.unchecked += content.len();
     }
 
-    pub fn pay(&mut self, Toll(toll): Toll) {
-        self.toll += toll;
+    pub fn pay(&mut self, SwitchWork(switch_work): SwitchWork) {
+        self.switch_work += switch_work;
     }
 
     /// How long a span may be whose control starts at wire offset `offset`.
     pub fn room(&self, offset: u64) -> usize {
-        if offset - self.checked_at >= WIRE_INTERVAL || self.toll >= MOST_TOLL {
+        if offset - self.checked_at >= WIRE_INTERVAL || self.switch_work >= MOST_SWITCH_WORK {
             0
         } else {
             self.header.memory.unchecked() - self.unchecked
@@ -81,6 +81,6 @@ impl Checks {
 
     /// Notes a check that ends at wire offset `offset`.
     pub fn passed(&mut self, offset: u64) {
-        (self.unchecked, self.toll, self.checked_at) = (0, 0, offset);
+        (self.unchecked, self.switch_work, self.checked_at) = (0, 0, offset);
     }
 }

@@ -2,12 +2,11 @@
 //!
 //! A span's end is an escape from its model. Paying for that at every step would be slow, so the
 //! escape is coded in one of two quicker forms: as the span's length, or as a flag after each
-//! *mark*, the byte that came last before the last flush.
+//! *delimiter*, the byte that came last before the last flush.
 
-use super::estimate::Shape;
-use crate::coder::{AdaptiveBit, Side, Starved};
-use crate::model::{Geometry, Halt, Row};
-use crate::{ByteOrder, Channels, Layout, Sample, Width};
+use crate::entropy::{AdaptiveBit, Side, Starved};
+use crate::format::{ByteOrder, Channels, Layout, SHAPELESS, Sample, Shape, Width};
+use crate::model::{Definition, Geometry, Halt, Target};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Control {
@@ -23,34 +22,11 @@ pub(super) struct SpanHead {
     pub extent: Extent,
 }
 
-/// A model, and the geometry that it works in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Target {
-    pub row: &'static Row,
-    pub shape: Shape,
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Extent {
     Bytes(usize),
-    /// Up to a mark whose flag is set.
-    Marked,
-}
-
-/// The shape of a model that has no geometry.
-pub(super) const SHAPELESS: Shape = Shape { layout: Layout::Bytes, origin: 0 };
-
-impl Shape {
-    /// The shape with a frame or row starting at `position`.
-    pub fn starting_at(layout: Layout, position: u64) -> Self {
-        Self { layout, origin: position % layout.period() as u64 }
-    }
-
-    /// How far into a frame or row `position` is.
-    pub fn phase(self, position: u64) -> usize {
-        let period = self.layout.period() as u64;
-        ((position % period + period - self.origin) % period) as usize
-    }
+    /// Up to a delimiter whose flag is set.
+    Delimited,
 }
 
 /// Models are named by their place among the most recent, which start as these numbers: text,
@@ -58,8 +34,8 @@ impl Shape {
 const FIRST_RECENT: [u8; 4] = [5, 0, 2, 3];
 /// Models from this number up share their contexts.
 const MODEL_CONTEXTS: usize = 8;
-/// The marks of a span from this one on share their context.
-const MARK_CONTEXTS: usize = 32;
+/// The delimiters of a span from this one on share their context.
+const DELIMITER_CONTEXTS: usize = 32;
 /// The encoder's cells are this long, so lengths are often a multiple of it.
 const ROUND: usize = 32;
 /// The bits that give the position of a length's top bit.
@@ -79,14 +55,14 @@ enum Context {
     IsRecent,
     KeepsLayout,
     KeepsOrigin,
-    IsMarked,
+    IsDelimited,
     /// The span's model, twice: continuing or switching.
     KeepsLength,
     IsRound,
     /// The node of the bit tree, twice: for round lengths and for others.
     Size,
-    /// How many marks the span has had.
-    EndsAtMark,
+    /// How many delimiters the span has had.
+    EndsAtDelimiter,
 }
 
 /// Where each context's bits start.
@@ -104,7 +80,7 @@ const STARTS: [usize; 13] = {
         2 * models,
         1,
         2 << SIZE_BITS,
-        MARK_CONTEXTS,
+        DELIMITER_CONTEXTS,
     ];
     let (mut starts, mut i) = ([0; 13], 0);
     while i < sizes.len() {
@@ -231,9 +207,9 @@ impl<'a, C: Side> Reader<'a, C> {
         let target = match kept {
             Some(target) => target,
             None => {
-                let number = self.model(past, wanted.map_or(0, |target| target.row.number));
-                let row = Row::numbered(number).ok_or("a model is unknown")?;
-                let shape = match row.geometry {
+                let number = self.model(past, wanted.map_or(0, |target| target.definition.number));
+                let definition = Definition::numbered(number).ok_or("a model is unknown")?;
+                let shape = match definition.geometry {
                     Geometry::None => SHAPELESS,
                     Geometry::Carried => self.shape(
                         past.shape,
@@ -241,15 +217,16 @@ impl<'a, C: Side> Reader<'a, C> {
                         position,
                     )?,
                 };
-                Target { row, shape }
+                Target { definition, shape }
             }
         };
-        if target.row.heeds_marks && self.flag(Context::IsMarked, 0, extent == Some(Extent::Marked))
+        if target.definition.heeds_delimiters
+            && self.flag(Context::IsDelimited, 0, extent == Some(Extent::Delimited))
         {
-            return Ok(SpanHead { target, extent: Extent::Marked });
+            return Ok(SpanHead { target, extent: Extent::Delimited });
         }
         let given = if let Some(Extent::Bytes(len)) = extent { len } else { 0 };
-        let context = 2 * model_context(target.row.number) + usize::from(kept.is_none());
+        let context = 2 * model_context(target.definition.number) + usize::from(kept.is_none());
         let keeps = past.len > 0 && self.flag(Context::KeepsLength, context, given == past.len);
         let len =
             if keeps { past.len } else { self.length(given).try_into().unwrap_or(usize::MAX) };
@@ -281,7 +258,7 @@ impl Past {
     fn control_context(&self) -> usize {
         match self.control {
             Control::Span(SpanHead { extent: Extent::Bytes(_), .. }) => 0,
-            Control::Span(SpanHead { extent: Extent::Marked, .. }) => 1,
+            Control::Span(SpanHead { extent: Extent::Delimited, .. }) => 1,
             Control::Flush => 2,
             Control::Check | Control::End => 3,
         }
@@ -297,9 +274,9 @@ impl Past {
         if let Extent::Bytes(len) = extent {
             self.len = len;
         }
-        let place = self.recent.iter().position(|&number| number == target.row.number);
+        let place = self.recent.iter().position(|&number| number == target.definition.number);
         self.recent[..=place.unwrap_or(FIRST_RECENT.len() - 1)].rotate_right(1);
-        self.recent[0] = target.row.number;
+        self.recent[0] = target.definition.number;
     }
 }
 
@@ -308,10 +285,10 @@ impl Past {
 pub(super) struct Controls {
     bits: Bits,
     past: Past,
-    /// The marks so far in this span.
-    marks: usize,
+    /// The delimiters so far in this span.
+    delimiters: usize,
     /// The last byte before the last flush.
-    pub mark: u8,
+    pub delimiter: u8,
 }
 
 impl Controls {
@@ -323,7 +300,7 @@ impl Controls {
             recent: FIRST_RECENT,
             len: 0,
         };
-        Self { bits: [AdaptiveBit::EVEN; _], past, marks: 0, mark: b'\n' }
+        Self { bits: [AdaptiveBit::EVEN; _], past, delimiters: 0, delimiter: b'\n' }
     }
 
     /// The length that a span can have at almost no cost.
@@ -353,16 +330,20 @@ impl Controls {
         reader.commit()?;
         let control = control.map_err(Halt::Invalid)?;
         self.past.learn(control);
-        self.marks = 0;
+        self.delimiters = 0;
         Ok(control)
     }
 
-    /// Codes, as one step, whether a marked span ends at the mark that was just coded.
-    pub fn ends_at_mark(&mut self, side: &mut impl Side, given: bool) -> Result<bool, Starved> {
+    /// Codes, as one step, whether a delimited span ends at the delimiter that was just coded.
+    pub fn ends_at_delimiter(
+        &mut self,
+        side: &mut impl Side,
+        given: bool,
+    ) -> Result<bool, Starved> {
         let mut reader = Reader::new(side, &mut self.bits);
-        let ends = reader.flag(Context::EndsAtMark, self.marks, given);
+        let ends = reader.flag(Context::EndsAtDelimiter, self.delimiters, given);
         reader.commit()?;
-        self.marks = (self.marks + 1).min(MARK_CONTEXTS - 1);
+        self.delimiters = (self.delimiters + 1).min(DELIMITER_CONTEXTS - 1);
         Ok(ends)
     }
 }

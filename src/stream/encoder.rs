@@ -3,17 +3,19 @@
 use alloc::{boxed::Box, vec::Vec};
 use core::fmt;
 
+use super::cache::ModelCache;
 use super::checks::{BYTES_PER_WORK, Checks};
 use super::control::{Control, Controls, Extent, SpanHead};
-use super::header::Header;
-use super::plan::{Order, Planner};
-use super::stable::Stable;
-use crate::coder::{self, Interval};
+use super::options::Options;
+use super::progress::{Flush, Progress, Stop};
+use crate::entropy::{self, Interval};
+use crate::format::{Error, Header, Layout};
 use crate::model::{Budget, Span};
-use crate::{Error, Flush, Layout, Options, Profile, Progress, Stop};
+use crate::plan::{Order, Planner};
+use crate::profile::Profile;
 
-/// A message with more marks than this is quicker and cheaper to send with its length.
-const MOST_MARKS: usize = 24;
+/// A message with more delimiters than this is quicker and cheaper to send with its length.
+const MOST_DELIMITERS: usize = 24;
 /// The work of a control.
 const CONTROL_WORK: usize = 150;
 
@@ -47,7 +49,7 @@ pub struct Encoder {
 
 struct Stream {
     planner: Planner,
-    stable: Stable,
+    models: ModelCache,
     controls: Controls,
     checks: Checks,
     wire: Wire,
@@ -173,7 +175,7 @@ impl fmt::Debug for Encoder {
         f.debug_struct("Encoder")
             .field("total_in", &self.total_in())
             .field("total_out", &self.total_out())
-            .field("models", &self.stream.stable)
+            .field("models", &self.stream.models)
             .finish_non_exhaustive()
     }
 }
@@ -188,7 +190,7 @@ impl Stream {
         };
         Box::new(Self {
             planner: Planner::new(options),
-            stable: Stable::new(options.memory, profile),
+            models: ModelCache::new(options.memory, profile),
             controls: Controls::new(),
             checks: Checks::new(header, 0),
             wire: Wire { interval: Interval::FULL, bytes: header.to_bytes(), sent: 0, dropped: 0 },
@@ -208,10 +210,10 @@ impl Stream {
             self.code(span, budget);
         } else if let Some(order) = self.planner.next_order() {
             self.open(order, budget);
-        } else if self.planner.advance(&self.stable.history, self.closing.is_some(), budget) {
+        } else if self.planner.advance(&self.models.history, self.closing.is_some(), budget) {
         } else if let Some(control) = self.closing.take() {
             self.write(control, budget);
-            self.controls.mark = self.stable.history.back(1);
+            self.controls.delimiter = self.models.history.back(1);
             (self.flushed, self.is_finished) =
                 (self.planner.taken(), matches!(control, Control::End));
         } else {
@@ -223,7 +225,7 @@ impl Stream {
     /// Writes a control, with its pin and its check if it has them.
     fn write(&mut self, control: Control, budget: &mut Budget) {
         budget.spend(CONTROL_WORK);
-        let position = self.stable.position();
+        let position = self.models.position();
         self.wire
             .with(|side| self.controls.code(side, control, position))
             .expect("the control is valid");
@@ -242,40 +244,43 @@ impl Stream {
         }
         let extent = self.extent(order);
         self.write(Control::Span(SpanHead { target: order.target, extent }), budget);
-        let toll = self.stable.begin(order.target, budget);
-        self.checks.pay(toll.expect("the planner offers only models that fit"));
+        let switch_work = self.models.begin(order.target, budget);
+        self.checks.pay(switch_work.expect("the planner offers only models that fit"));
         self.checks.add(self.planner.content(order.len));
         budget.spend(order.len / BYTES_PER_WORK);
-        let end = self.stable.history.end() + order.len as u64;
+        let end = self.models.history.end() + order.len as u64;
         self.span = Some(OpenSpan { order, end, extent });
     }
 
-    /// A message that ends as the last one did is ended by its mark, unless that byte is common in
+    /// A message that ends as the last one did is ended by its delimiter, unless that byte is common in
     /// it and a length would do better.
     fn extent(&self, order: Order) -> Extent {
-        let (content, mark) = (self.planner.content(order.len), self.controls.mark);
-        if order.ends_message && order.target.row.heeds_marks && content.last() == Some(&mark) {
-            let most = if order.len == self.controls.last_len() { 1 } else { MOST_MARKS };
-            if content.iter().filter(|&&byte| byte == mark).nth(most).is_none() {
-                return Extent::Marked;
+        let (content, delimiter) = (self.planner.content(order.len), self.controls.delimiter);
+        if order.ends_message
+            && order.target.definition.heeds_delimiters
+            && content.last() == Some(&delimiter)
+        {
+            let most = if order.len == self.controls.last_len() { 1 } else { MOST_DELIMITERS };
+            if content.iter().filter(|&&byte| byte == delimiter).nth(most).is_none() {
+                return Extent::Delimited;
             }
         }
         Extent::Bytes(order.len)
     }
 
     fn code(&mut self, OpenSpan { order, end, extent }: OpenSpan, budget: &mut Budget) {
-        let (model, history) = self.stable.current();
+        let (model, history) = self.models.current();
         let (input, before) = (self.planner.content(order.len), history.end());
-        let mark = (extent == Extent::Marked).then_some(self.controls.mark);
+        let delimiter = (extent == Extent::Delimited).then_some(self.controls.delimiter);
         model.encode(
             &mut self.wire.interval,
             &mut self.wire.bytes,
-            &mut Span { input, end, mark, choice: order.choice, history, budget },
+            &mut Span { input, end, delimiter, choice: order.choice, history, budget },
         );
         let is_complete = history.end() == end;
-        if history.end() > before && mark == Some(history.back(1)) {
+        if history.end() > before && delimiter == Some(history.back(1)) {
             self.wire
-                .with(|side| self.controls.ends_at_mark(side, is_complete))
+                .with(|side| self.controls.ends_at_delimiter(side, is_complete))
                 .expect("encoding cannot starve");
         }
         if is_complete {
@@ -286,8 +291,8 @@ impl Stream {
 }
 
 impl Wire {
-    fn with<T>(&mut self, code: impl FnOnce(&mut coder::Encoder<'_>) -> T) -> T {
-        let mut side = coder::Encoder::resume(self.interval, &mut self.bytes);
+    fn with<T>(&mut self, code: impl FnOnce(&mut entropy::Encoder<'_>) -> T) -> T {
+        let mut side = entropy::Encoder::resume(self.interval, &mut self.bytes);
         let result = code(&mut side);
         self.interval = side.suspend();
         result

@@ -3,8 +3,11 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::{control::SHAPELESS, decoder::SpanRecord, whole::PIECE};
-use crate::{DecodeOptions, Decoder, Effort, Error, Layout, Model, Stop};
+use super::decoder::{Decoder, SpanRecord};
+use super::options::DecodeOptions;
+use super::progress::Stop;
+use super::whole::PIECE;
+use crate::format::{Effort, Error, Layout, Model, SHAPELESS};
 
 /// A stretch of content under one model, with one geometry and, for a forward model, one probability.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -94,8 +97,8 @@ impl Inspector {
             found(Segment {
                 content,
                 wire_bits,
-                model: target.row.model,
-                effort: target.row.effort,
+                model: target.definition.model,
+                effort: target.definition.effort,
                 layout,
             });
         }

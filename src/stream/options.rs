@@ -2,18 +2,8 @@
 
 use alloc::vec::Vec;
 
-use crate::{Effort, Layout, Memory, Model, Profile, SettingError};
-
-/// Where a stream's checks stand.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Check {
-    /// At the end, and about every 16 KiB of wire or 1 MiB of content.
-    #[default]
-    Periodic,
-    /// There, and at every flush, for four more bytes each.
-    Flush,
-}
+use crate::format::{Check, Effort, Layout, Memory, Model, SettingError};
+use crate::profile::Profile;
 
 /// How the encoder looks for the cheapest cuts. The decoder is the same for both.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

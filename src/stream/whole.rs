@@ -2,7 +2,11 @@
 
 use alloc::vec::Vec;
 
-use crate::{DecodeOptions, Decoder, Encoder, Error, Flush, Options, Stop};
+use super::decoder::Decoder;
+use super::encoder::Encoder;
+use super::options::{DecodeOptions, Options};
+use super::progress::{Flush, Stop};
+use crate::format::Error;
 
 /// The bytes that one call of the core may produce.
 pub(super) const PIECE: usize = 4096;

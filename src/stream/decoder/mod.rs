@@ -7,10 +7,11 @@ use core::fmt;
 
 pub(super) use self::reader::SpanRecord;
 use self::reader::{Event, Reader};
-use super::{header::Header, options::Release};
-use crate::coder::MAX_STEP;
+use super::options::{DecodeOptions, Release};
+use super::progress::{Progress, Stop};
+use crate::entropy::MAX_STEP;
+use crate::format::{Error, Header};
 use crate::model::Budget;
-use crate::{DecodeOptions, Error, Progress, Stop};
 
 /// How much new input is joined to the carried bytes: enough to get past them in one step or more.
 const STITCH: usize = 4 * MAX_STEP;

@@ -3,12 +3,15 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::coder::{self, Interval};
-use crate::model::{Budget, Choice, Halt, Span};
+use crate::entropy::{self, Interval};
+use crate::format::{Error, Header};
+use crate::model::{Budget, Choice, Halt, Span, Target};
+use crate::profile::Profile;
+use crate::stream::cache::ModelCache;
 use crate::stream::checks::{BYTES_PER_WORK, CHECK_LEN, Checks};
-use crate::stream::control::{Control, Controls, Extent, SpanHead, Target};
-use crate::stream::{header::Header, options::Release, stable::Stable};
-use crate::{Error, Profile, Stop};
+use crate::stream::control::{Control, Controls, Extent, SpanHead};
+use crate::stream::options::Release;
+use crate::stream::progress::Stop;
 
 /// The work of starting a stream, beside copying a profile's primer.
 const START_WORK: usize = 2000;
@@ -39,8 +42,8 @@ pub(in crate::stream) struct SpanRecord {
 enum State {
     Control,
     Span(OpenSpan),
-    /// The flag after a mark.
-    Mark(OpenSpan),
+    /// The flag after a delimiter.
+    Delimiter(OpenSpan),
     /// The pin and the check of a control.
     Seal(Control),
 }
@@ -48,7 +51,7 @@ enum State {
 #[derive(Clone, Copy, Debug)]
 struct OpenSpan {
     head: SpanHead,
-    /// Its positions in the history. A marked span may end sooner.
+    /// Its positions in the history. A delimited span may end sooner.
     start: u64,
     end: u64,
 }
@@ -67,7 +70,7 @@ impl<H: Into<Halt>> From<H> for Fault {
 
 #[derive(Debug)]
 pub(super) struct Reader {
-    stable: Stable,
+    models: ModelCache,
     controls: Controls,
     checks: Checks,
     interval: Interval,
@@ -94,11 +97,11 @@ impl Reader {
         earlier: u64,
         budget: &mut Budget,
     ) -> Self {
-        let stable = Stable::new(header.memory, profile);
-        let start = stable.history.end();
+        let models = ModelCache::new(header.memory, profile);
+        let start = models.history.end();
         budget.spend(START_WORK + start as usize);
         Self {
-            stable,
+            models,
             controls: Controls::new(),
             checks: Checks::new(header, offset),
             interval: Interval::FULL,
@@ -115,7 +118,7 @@ impl Reader {
     /// How much content may be handed out.
     pub fn released(&self) -> usize {
         let end = if self.release == Release::Immediate {
-            self.stable.history.end()
+            self.models.history.end()
         } else {
             self.verified
         };
@@ -123,13 +126,13 @@ impl Reader {
     }
 
     pub fn hand_out(&mut self, output: &mut [u8]) {
-        self.stable.history.copy(self.handed_out, output);
+        self.models.history.copy(self.handed_out, output);
         self.handed_out += output.len() as u64;
     }
 
     /// Whether content is waiting for a check.
     pub fn holds_back(&self) -> bool {
-        self.release != Release::Immediate && self.verified < self.stable.history.end()
+        self.release != Release::Immediate && self.verified < self.models.history.end()
     }
 
     /// Whether a flush ends at wire offset `offset`.
@@ -150,11 +153,11 @@ impl Reader {
         let outcome = match before {
             State::Control => self.control(wire, offset, budget),
             State::Span(span) => self.span(span, wire, budget),
-            State::Mark(span) => self.mark(span, wire),
+            State::Delimiter(span) => self.delimiter(span, wire),
             State::Seal(control) => self.seal(control, wire, offset),
         };
         let offset = end_offset - wire.len() as u64;
-        if let (State::Span(span) | State::Mark(span), Some(records)) = (before, records) {
+        if let (State::Span(span) | State::Delimiter(span), Some(records)) = (before, records) {
             self.record(span, offset, records);
         }
         match outcome {
@@ -171,9 +174,9 @@ impl Reader {
     fn with_coder<T>(
         &mut self,
         wire: &mut &[u8],
-        read: impl FnOnce(&mut Self, &mut coder::Decoder<'_>) -> T,
+        read: impl FnOnce(&mut Self, &mut entropy::Decoder<'_>) -> T,
     ) -> T {
-        let mut side = coder::Decoder::resume(self.interval, wire);
+        let mut side = entropy::Decoder::resume(self.interval, wire);
         let result = read(self, &mut side);
         let done;
         (self.interval, done) = side.suspend();
@@ -187,7 +190,7 @@ impl Reader {
         offset: u64,
         budget: &mut Budget,
     ) -> Result<Event, Fault> {
-        let position = self.stable.position();
+        let position = self.models.position();
         let control =
             self.with_coder(wire, |this, side| this.controls.code(side, Control::End, position))?;
         let Control::Span(head) = control else {
@@ -199,12 +202,12 @@ impl Reader {
         if len > room || room == 0 {
             return Err(OVERDUE.into());
         }
-        let toll = self
-            .stable
+        let switch_work = self
+            .models
             .begin(head.target, budget)
             .ok_or(Halt::Invalid("a model does not fit its layout or the memory class"))?;
-        self.checks.pay(toll);
-        let start = self.stable.history.end();
+        self.checks.pay(switch_work);
+        let start = self.models.history.end();
         self.state = State::Span(OpenSpan { head, start, end: start + len as u64 });
         Ok(Event::Advanced)
     }
@@ -215,11 +218,19 @@ impl Reader {
         wire: &mut &[u8],
         budget: &mut Budget,
     ) -> Result<Event, Fault> {
-        let (model, history) = self.stable.current();
-        let (before, mark) =
-            (history.end(), (open.head.extent == Extent::Marked).then_some(self.controls.mark));
-        let mut span =
-            Span { input: &[], end: open.end, mark, choice: Choice::default(), history, budget };
+        let (model, history) = self.models.current();
+        let (before, delimiter) = (
+            history.end(),
+            (open.head.extent == Extent::Delimited).then_some(self.controls.delimiter),
+        );
+        let mut span = Span {
+            input: &[],
+            end: open.end,
+            delimiter,
+            choice: Choice::default(),
+            history,
+            budget,
+        };
         let outcome = model.decode(&mut self.interval, wire, &mut span);
         self.choice = span.choice;
 
@@ -231,10 +242,10 @@ impl Reader {
             checked += piece.len() as u64;
         }
         outcome?;
-        if history.end() > before && mark == Some(history.back(1)) {
-            self.state = State::Mark(open);
+        if history.end() > before && delimiter == Some(history.back(1)) {
+            self.state = State::Delimiter(open);
         } else if history.end() == open.end {
-            if mark.is_some() {
+            if delimiter.is_some() {
                 return Err(OVERDUE.into());
             }
             self.state = State::Control;
@@ -242,10 +253,10 @@ impl Reader {
         Ok(Event::Advanced)
     }
 
-    fn mark(&mut self, open: OpenSpan, wire: &mut &[u8]) -> Result<Event, Fault> {
-        if self.with_coder(wire, |this, side| this.controls.ends_at_mark(side, false))? {
+    fn delimiter(&mut self, open: OpenSpan, wire: &mut &[u8]) -> Result<Event, Fault> {
+        if self.with_coder(wire, |this, side| this.controls.ends_at_delimiter(side, false))? {
             self.state = State::Control;
-        } else if self.stable.history.end() == open.end {
+        } else if self.models.history.end() == open.end {
             return Err(OVERDUE.into());
         } else {
             self.state = State::Span(open);
@@ -268,12 +279,13 @@ impl Reader {
                 }));
             }
             self.checks.passed(end_offset);
-            self.verified = self.stable.history.end();
+            self.verified = self.models.history.end();
         }
         (*wire, self.interval, self.state) = (rest, Interval::FULL, State::Control);
         Ok(match control {
             Control::Flush => {
-                (self.controls.mark, self.rest_offset) = (self.stable.history.back(1), end_offset);
+                (self.controls.delimiter, self.rest_offset) =
+                    (self.models.history.back(1), end_offset);
                 Event::Reached(Stop::Flushed)
             }
             Control::End => Event::Reached(Stop::Finished),
@@ -283,7 +295,7 @@ impl Reader {
 
     fn record(&self, span: OpenSpan, offset: u64, records: &mut Vec<SpanRecord>) {
         let content = span.start.wrapping_add(self.to_content)
-            ..self.stable.history.end().wrapping_add(self.to_content);
+            ..self.models.history.end().wrapping_add(self.to_content);
         if !content.is_empty() {
             let end_bits = 8 * offset + u64::from(self.interval.spent_bits());
             records.push(SpanRecord {

@@ -1,0 +1,152 @@
+//! The headers of binary PBM, PGM and PPM images.
+
+use super::{Verdict, append_digit};
+use crate::format::{ByteOrder, Channels, Layout, Sample, Width};
+
+/// White space as C's `isspace` has it, which is what the format asks for.
+pub(super) fn is_blank(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t'..=b'\r')
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Kind {
+    #[default]
+    Bitmap,
+    Graymap,
+    Pixmap,
+}
+
+/// What the next byte belongs to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Place {
+    #[default]
+    Letter,
+    Kind,
+    Gap,
+    Comment,
+    Number,
+    /// The second half of the CRLF that ends the header.
+    LineFeed,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Header {
+    place: Place,
+    kind: Kind,
+    /// The width, the height and the greatest value.
+    numbers: [u64; 3],
+    /// How many of them are complete.
+    complete: usize,
+    previous: u8,
+    /// Whether a line has ended with CRLF. The format ends a header with one byte, but a tool that
+    /// writes CRLF does so there too.
+    has_crlf: bool,
+}
+
+impl Header {
+    pub fn push(&mut self, byte: u8) -> Verdict {
+        self.has_crlf |= [self.previous, byte] == *b"\r\n";
+        self.previous = byte;
+        let Some(place) = self.place_after(byte) else { return Verdict::No };
+        let wanted = if self.kind == Kind::Bitmap { 2 } else { 3 };
+        match (core::mem::replace(&mut self.place, place), place) {
+            (Place::LineFeed, _) => self.body(u64::from(byte != b'\n')).unwrap_or(Verdict::No),
+            (_, Place::Gap) if self.complete == wanted => {
+                if byte == b'\r' && self.has_crlf {
+                    self.place = Place::LineFeed;
+                    return Verdict::More;
+                }
+                self.body(0).unwrap_or(Verdict::No)
+            }
+            _ => Verdict::More,
+        }
+    }
+
+    fn place_after(&mut self, byte: u8) -> Option<Place> {
+        Some(match (self.place, byte) {
+            (Place::Letter, _) => Place::Kind,
+            (Place::Kind, _) => {
+                self.kind = match byte {
+                    b'4' => Kind::Bitmap,
+                    b'5' => Kind::Graymap,
+                    b'6' => Kind::Pixmap,
+                    _ => return None,
+                };
+                Place::Gap
+            }
+            (Place::LineFeed, _) | (Place::Comment, b'\n' | b'\r') => Place::Gap,
+            (Place::Comment, _) => Place::Comment,
+            (Place::Gap | Place::Number, b'0'..=b'9') => {
+                self.numbers[self.complete] = append_digit(self.numbers[self.complete], byte);
+                Place::Number
+            }
+            (Place::Gap | Place::Number, _) => {
+                self.complete += usize::from(self.place == Place::Number);
+                if byte == b'#' { Place::Comment } else { is_blank(byte).then_some(Place::Gap)? }
+            }
+        })
+    }
+
+    /// The raster, of which `taken` bytes were mistaken for the header's.
+    fn body(&self, taken: u64) -> Option<Verdict> {
+        let [width, height, greatest] = self.numbers;
+        let rgb = |sample, order| Some(Layout::Samples(sample, order, Channels::new(3).ok()?));
+        let layout = match (self.kind, greatest) {
+            (Kind::Bitmap, _) => Layout::Bilevel(Width::new(width).ok()?),
+            (Kind::Graymap, 1..=255) => Layout::Gray8(Width::new(width).ok()?),
+            (Kind::Graymap, 256..=65535) => Layout::Gray16(ByteOrder::Big, Width::new(width).ok()?),
+            (Kind::Pixmap, 1..=255) => rgb(Sample::U8, ByteOrder::Little)?,
+            (Kind::Pixmap, 256..=65535) => rgb(Sample::U16, ByteOrder::Big)?,
+            _ => return None,
+        };
+        let periods = if self.kind == Kind::Pixmap { width.checked_mul(height)? } else { height };
+        let len = periods.checked_mul(layout.period() as u64)?;
+        (len > taken).then(|| Verdict::Body { layout, len: Some(len - taken) })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::tests::{announced, body};
+
+    #[test]
+    fn each_kind_gives_its_layout() {
+        assert_eq!(announced(b"P4\n17 3\n"), body("bilevel:17", 9));
+        assert_eq!(announced(b"P5 17 3 1 "), body("gray8:17", 51));
+        assert_eq!(announced(b"P5\n17 3\n256\n"), body("gray16be:17", 102));
+        assert_eq!(announced(b"P6\n17 3\n255\n"), body("u8x3", 153));
+        assert_eq!(announced(b"P6\n17 3\n65535\n"), body("u16bex3", 306));
+    }
+
+    #[test]
+    fn comments_and_any_white_space_are_passed_over() {
+        for header in [
+            &b"\r\n P5\n# 1 2 3\n#\n017\t\x0b\x0c 3\n\n255\n"[..],
+            b"P5#a\n17#b\r3 255#c\n",
+            b"P5\r\n# a\r\n17 3\r\n255\r\n",
+            b"P5\r17 3\r255\r",
+        ] {
+            assert_eq!(announced(header), body("gray8:17", 51));
+        }
+    }
+
+    #[test]
+    fn a_pixel_in_place_of_the_last_line_feed_counts_as_taken() {
+        assert_eq!(announced(b"P5\r\n17 3\r\n255\rx"), body("gray8:17", 50));
+    }
+
+    #[test]
+    fn impossible_sizes_are_refused() {
+        for header in [
+            &b"P5 0 3 255 "[..],
+            b"P5 3 0 255 ",
+            b"P5 3 3 0 ",
+            b"P5 3 3 65536 ",
+            b"P4 1048577 1 ",
+            b"P6 99999999999999999999999 9 255 ",
+            b"P5 -",
+        ] {
+            assert_eq!(announced(header), None);
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! When to probe for a shape: after pauses that grow, and sooner if the price of the content changes.
+
+use super::detector::{BLOCK, CHUNK};
+use crate::entropy::BIT;
+
+/// The longest pause between probes, in bytes, while `text` leads and while `samples` does.
+pub(super) const PAUSE_SEARCHING: usize = 16 << 10;
+pub(super) const PAUSE_FOLLOWING: usize = 128 << 10;
+/// A surprise brings a probe forward, but only once in so many bytes, and so many times in a row.
+const RATION: usize = 32 << 10;
+const BURST: usize = 3;
+/// So many routine probes in a row are left out while the content is noise, of whose time they
+/// would take a third.
+const MOST_EXCUSED: usize = 7;
+
+#[derive(Debug)]
+pub(super) struct Schedule {
+    /// The bytes since the last probe, and how many there should be.
+    waited: usize,
+    pause: usize,
+    /// The bytes that have gone by without paying for an early probe.
+    credit: usize,
+    /// The probes that were left out since the last.
+    excused: usize,
+    /// The recent cost of a byte.
+    rate: u64,
+}
+
+impl Schedule {
+    pub fn new() -> Self {
+        Self { waited: 0, pause: BLOCK, credit: BURST * RATION, excused: 0, rate: 0 }
+    }
+
+    fn earn(&mut self, len: usize) {
+        self.credit = (self.credit + len).min(BURST * RATION);
+    }
+
+    pub fn pass_text(&mut self, len: usize) {
+        self.earn(len);
+        self.rate = 0;
+    }
+
+    /// Whether to probe after `len` more bytes, which cost `cost`.
+    pub fn is_due(
+        &mut self,
+        len: usize,
+        cost: u64,
+        longest: usize,
+        is_noise: impl FnOnce() -> bool,
+    ) -> bool {
+        self.earn(len);
+        self.waited += len;
+        let rate = cost / len as u64;
+        let surprise = rate.abs_diff(self.rate) > u64::from(BIT) / 2 + rate.min(self.rate) / 4;
+        self.rate = if surprise { rate } else { (3 * self.rate + rate) / 4 };
+        if surprise && self.credit >= RATION {
+            // The change may lie within this block, so the next is probed too.
+            self.credit -= RATION;
+            self.pause = BLOCK;
+        } else if self.waited >= longest && self.excused < MOST_EXCUSED && is_noise() {
+            (self.waited, self.excused) = (0, self.excused + 1);
+            return false;
+        } else if self.waited >= self.pause.min(longest) {
+            self.pause = (4 * self.pause).clamp(CHUNK, PAUSE_FOLLOWING);
+        } else {
+            return false;
+        }
+        (self.waited, self.excused) = (0, 0);
+        true
+    }
+
+    /// A probe that led to a new shape was worth its time.
+    pub fn reward(&mut self, len: usize, cost: u64) {
+        self.earn(RATION / 2);
+        self.rate = cost / len as u64;
+    }
+}

@@ -1,0 +1,19 @@
+//! The range coder and the basic estimators.
+
+mod adaptive;
+mod chance;
+pub mod coder;
+mod decoder;
+mod encoder;
+mod frequencies;
+mod q_estimator;
+mod side;
+
+pub(crate) use adaptive::{AdaptiveBit, BitTree};
+pub(crate) use chance::Chance;
+pub(crate) use chance::{BIT, log2};
+pub(crate) use decoder::Decoder;
+pub(crate) use encoder::Encoder;
+pub(crate) use frequencies::{Frequencies, Symbol};
+pub(crate) use q_estimator::QEstimator;
+pub(crate) use side::{Interval, MAX_STEP, Side, Starved};

@@ -1,0 +1,24 @@
+//! The facts of the wire: its header, the names of models, layouts, memory classes and errors.
+
+mod check;
+mod error;
+mod header;
+mod layout;
+mod memory;
+mod name;
+mod profile_id;
+mod setting;
+mod shape;
+
+pub use check::Check;
+pub use error::Error;
+pub(crate) use header::Header;
+pub use layout::{ByteOrder, Channels, Layout, Sample, Width};
+pub use memory::Memory;
+pub use name::{Effort, Model};
+pub use profile_id::ProfileId;
+pub use setting::SettingError;
+pub(crate) use shape::{SHAPELESS, Shape};
+
+/// 2^64 over the golden ratio, the multiplier of every 64-bit hash. It is part of the format.
+pub(crate) const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;

@@ -1,0 +1,27 @@
+//! The geometry that a switch carries.
+
+use super::layout::Layout;
+
+/// A layout, and where its frames or rows lie.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Shape {
+    pub layout: Layout,
+    /// A position at which a frame or row starts, modulo the period.
+    pub origin: u64,
+}
+
+/// The shape of a model that has no geometry.
+pub(crate) const SHAPELESS: Shape = Shape { layout: Layout::Bytes, origin: 0 };
+
+impl Shape {
+    /// The shape with a frame or row starting at `position`.
+    pub fn starting_at(layout: Layout, position: u64) -> Self {
+        Self { layout, origin: position % layout.period() as u64 }
+    }
+
+    /// How far into a frame or row `position` is.
+    pub fn phase(self, position: u64) -> usize {
+        let period = self.layout.period() as u64;
+        ((position % period + period - self.origin) % period) as usize
+    }
+}

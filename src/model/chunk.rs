@@ -1,0 +1,76 @@
+//! The content that the encoder has taken but not yet coded.
+
+use alloc::vec::Vec;
+
+use super::history::History;
+
+#[derive(Debug, Default)]
+pub(crate) struct Held {
+    bytes: Vec<u8>,
+    /// How many of `bytes` are coded. They are dropped when more is taken.
+    skipped: usize,
+    /// The position of the first byte that is not coded.
+    start: u64,
+}
+
+impl Held {
+    pub fn start(&self) -> u64 {
+        self.start
+    }
+
+    pub fn end(&self) -> u64 {
+        self.start + (self.bytes.len() - self.skipped) as u64
+    }
+
+    /// The bytes from `position` on.
+    pub fn from(&self, position: u64) -> &[u8] {
+        &self.bytes[self.skipped + (position - self.start) as usize..]
+    }
+
+    pub fn extend(&mut self, input: &[u8]) {
+        self.bytes.drain(..core::mem::take(&mut self.skipped));
+        self.bytes.extend_from_slice(input);
+    }
+
+    pub fn release(&mut self, len: usize) {
+        (self.skipped, self.start) = (self.skipped + len, self.start + len as u64);
+    }
+}
+
+/// A stretch of held content that is being priced, and all that came before it.
+#[derive(Clone, Copy)]
+pub(crate) struct Chunk<'a> {
+    pub bytes: &'a [u8],
+    pub position: u64,
+    held: &'a Held,
+    /// It ends where `held` starts.
+    pub history: &'a History,
+}
+
+impl<'a> Chunk<'a> {
+    pub fn new(held: &'a Held, history: &'a History, position: u64, len: usize) -> Self {
+        Self { bytes: &held.from(position)[..len], position, held, history }
+    }
+
+    /// The greatest distance at which the chunk's first byte could be repeated.
+    pub fn reach(&self) -> usize {
+        self.position.min(self.history.reach() as u64) as usize
+    }
+
+    /// Fills `into` from `distance` before the chunk, at most [`reach`](Self::reach). The bytes may
+    /// run on into the chunk, but not past it.
+    pub fn copy_earlier(&self, distance: usize, into: &mut [u8]) {
+        let from = self.position - distance as u64;
+        let coded = self.held.start.saturating_sub(from);
+        let (old, new) = into.split_at_mut(into.len().min(coded as usize));
+        self.history.copy(self.history.end() - coded, old);
+        new.copy_from_slice(&self.held.from(from + coded)[..new.len()]);
+    }
+
+    /// The `N` bytes before the chunk, with zeros before the start of the content.
+    pub fn before<const N: usize>(&self) -> [u8; N] {
+        let (mut bytes, known) = ([0; N], N.min(self.reach()));
+        self.copy_earlier(known, &mut bytes[N - known..]);
+        bytes
+    }
+}

@@ -1,0 +1,108 @@
+//! Normal effort: one sparing fit, and two distributions, or three where the image is flat.
+
+use fearless_simd::Simd;
+
+use super::fit::{Fit, Tuning};
+use super::raster::{Raster, STRIP};
+use super::strength::{Forecast, SETS, Strength, Turn};
+use super::values::Values;
+use super::window::{NORTH, WEST, Window};
+use crate::entropy::{Side, Starved};
+use crate::model::mixer::Weights;
+
+/// A strip is flat if this many pixels above it equal their neighbours. Elsewhere the neighbours'
+/// bins gain under 0.2%; on a depth map they gain 20%.
+const FLAT: u16 = 14;
+
+pub(super) struct Sparing;
+
+impl Tuning for Sparing {
+    const DECAY: f32 = 0.87;
+    const POOLING: f32 = 0.0;
+    const RIDGE: f32 = 32.0;
+    const LEARN_EVERY: usize = 2;
+    const SOLVE_EVERY: u64 = 4;
+}
+
+type SparingFit = Fit<Sparing, 2, 3, STRIP>;
+
+pub(super) struct Normal {
+    fit: SparingFit,
+    is_flat: bool,
+    weights: [[Weights<2>; 1]; SETS],
+    flat_weights: [[Weights<3>; 1]; SETS],
+}
+
+/// The ranks of the nearest neighbours.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Clues {
+    west: u16,
+    north: u16,
+}
+
+impl Strength for Normal {
+    type Clues = Clues;
+
+    const ROWS_ABOVE: usize = 3;
+    const WEIGHT_BYTES: usize = SETS * (2 + 3) * 4;
+    const STRIP_BYTES: usize = SparingFit::STRIP_BYTES;
+    const MOST_SLOTS: usize = 1 << 14;
+    const SLOT_BYTES: usize = 0;
+    const FINEST_LEVEL: u32 = 15;
+    const WEIGH_EVERY: u64 = 8;
+    const STRIP_WORK: usize = 600;
+    const PIXEL_WORK: usize = 60;
+    const SYMBOL_WORK: usize = 40;
+
+    fn new(strips: usize, _slots: usize) -> Self {
+        Self {
+            fit: Fit::new(strips),
+            is_flat: false,
+            weights: [[Weights::START]; SETS],
+            flat_weights: [[Weights::START]; SETS],
+        }
+    }
+
+    fn grow(&mut self) {
+        self.fit.grow();
+    }
+
+    #[inline(always)]
+    fn open<S: Simd>(&mut self, simd: S, raster: &Raster, window: &Window) {
+        self.fit.open(simd, raster, window, raster.column());
+        self.is_flat = window.flatness() >= FLAT;
+    }
+
+    #[inline(always)]
+    fn forecast(&self, window: &Window, _: &Values, column: usize) -> Forecast<Clues> {
+        let clues = Clues { west: window.rank(column, WEST), north: window.rank(column, NORTH) };
+        Forecast { rank: self.fit.predict(window, column), doubt: -0.0, clues }
+    }
+
+    #[inline(always)]
+    fn code_symbol<S: Simd, C: Side>(
+        &mut self,
+        clues: &Clues,
+        turn: Turn<'_, S, C>,
+    ) -> Result<usize, Starved> {
+        let (direct, bins, set) = (turn.question.direct, turn.bins, turn.set());
+        if self.is_flat {
+            let neighbours = turn.neighbours(clues.west, clues.north);
+            turn.mix([direct, bins, neighbours], &mut self.flat_weights[set])
+        } else {
+            turn.mix([direct, bins], &mut self.weights[set])
+        }
+    }
+
+    #[inline(always)]
+    fn record<S: Simd>(
+        &mut self,
+        simd: S,
+        raster: &Raster,
+        window: &Window,
+        column: usize,
+        _: &Clues,
+    ) {
+        self.fit.advance(simd, raster, window, column);
+    }
+}

@@ -1,0 +1,236 @@
+//! The pixels of one strip: predicted, coded and learnt from, one after the other.
+
+use fearless_simd::Simd;
+
+use super::errors::Errors;
+use super::raster::{Raster, STRIP};
+use super::residual::{Answer, DIRECT_SLOTS, Question};
+use super::strength::{Strength, Turn};
+use super::values::Values;
+use super::window::{HERE, Window};
+use crate::entropy::Side;
+use crate::model::mixer::{ESCAPE, Mixer, level_of};
+use crate::model::{Budget, Halt, History, Span};
+use crate::simd::apart_in_debug;
+
+/// The least error that is ever expected, and the foot of the scale of levels.
+const LEAST_ERROR: f32 = 0.125;
+/// A pixel counts in a fit by the inverse square of this sum: the expected error, so much of the
+/// real one, and a constant.
+const OWN_ERROR: f32 = 0.1;
+const LEAST_SPREAD: f32 = 0.5;
+
+/// Where the next pixel is, and which values it may have.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Image<'a> {
+    pub raster: &'a Raster,
+    pub values: &'a Values,
+}
+
+/// A forecast, completed from the errors nearby.
+struct Outlook<Clues> {
+    column: usize,
+    /// The predicted rank, within range.
+    rank: f32,
+    /// The expected error.
+    scale: f32,
+    /// Whether the mixing weights learn from this pixel.
+    weighs: bool,
+    clues: Clues,
+}
+
+pub(super) struct Pixels<E> {
+    strength: E,
+    window: Window,
+    errors: Errors,
+    mixer: Mixer,
+    /// The symbol at which the decoder starved.
+    pending: Option<Question>,
+}
+
+impl<E: Strength> Pixels<E> {
+    /// The footprint of the direct distributions and the weights, of a strip, and of a hashed slot.
+    pub const FIXED_BYTES: usize = DIRECT_SLOTS * Mixer::SLOT_BYTES + E::WEIGHT_BYTES;
+    pub const STRIP_BYTES: usize = Errors::STRIP_BYTES + E::STRIP_BYTES;
+    pub const SLOT_BYTES: usize = Mixer::SLOT_BYTES + E::SLOT_BYTES;
+
+    pub fn new(strips: usize, slots: usize) -> Self {
+        Self {
+            strength: E::new(strips, slots),
+            window: Window::BLANK,
+            errors: Errors::new(strips),
+            mixer: Mixer::new(DIRECT_SLOTS, slots),
+            pending: None,
+        }
+    }
+
+    /// How many strips have their state.
+    pub fn strips(&self) -> usize {
+        self.errors.strips()
+    }
+
+    pub fn grow(&mut self) {
+        self.errors.grow();
+        self.strength.grow();
+    }
+
+    /// Drops what was gathered in a strip that another model cut short.
+    pub fn abandon(&mut self) {
+        self.window.emphasis = [0.0; STRIP];
+    }
+
+    /// Prepares for the pixel at `raster`, and for the rest of its strip.
+    #[inline(never)]
+    pub fn open<S: Simd>(&mut self, simd: S, image: Image<'_>, history: &History) {
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                self.window.load(image.raster, history, image.values, E::ROWS_ABOVE);
+                self.errors.open(image.raster, LEAST_ERROR);
+                self.strength.open(simd, image.raster, &self.window);
+            },
+        );
+    }
+
+    /// Follows the last pixel of the strip at `raster`.
+    #[inline(always)]
+    pub fn close(&mut self, raster: &Raster) {
+        self.errors.close(raster);
+        self.window.emphasis = [0.0; STRIP];
+    }
+
+    /// Passes a strip that repeated the one above.
+    #[inline(always)]
+    pub fn skip(&mut self, raster: &Raster) {
+        self.errors.skip(raster);
+        self.strength.skip(raster);
+    }
+
+    /// Codes and pushes up to `len` pixels of the open strip. Returns how many, and why not all.
+    #[inline(always)]
+    pub fn code_run<S: Simd, C: Side>(
+        &mut self,
+        simd: S,
+        side: &mut C,
+        span: &mut Span<'_>,
+        image: Image<'_>,
+        len: usize,
+    ) -> (usize, Result<(), Halt>) {
+        let (first, depth) = (image.raster.column(), image.raster.depth);
+        if !C::DECODES {
+            depth.read_all(span.ahead(), self.window.run(first..first + len));
+        }
+        let (mut column, mut outcome) = (first, Ok(()));
+        while column < first + len {
+            if let Err(halt) = self.code_pixel(simd, side, span.budget, image, column) {
+                outcome = Err(halt);
+                break;
+            }
+            column += 1;
+        }
+        depth.push_all(self.window.run(first..column), span.history);
+        (column - first, outcome)
+    }
+
+    #[inline(always)]
+    fn code_pixel<S: Simd, C: Side>(
+        &mut self,
+        simd: S,
+        side: &mut C,
+        budget: &mut Budget,
+        image: Image<'_>,
+        column: usize,
+    ) -> Result<(), Halt> {
+        let given = if C::DECODES { 0 } else { image.values.rank(self.window.value(column, HERE)) };
+        let outlook = self.look(image, column);
+        // The first symbol stands outside the loop, where much of its question is constant.
+        let mut answer = if C::DECODES
+            && let Some(question) = self.pending.take()
+        {
+            Answer::Ask(question)
+        } else {
+            let first = Question::first(outlook.rank, level_of(outlook.scale), E::FINEST_LEVEL);
+            self.ask(simd, side, image.values, &outlook, first, given)?
+        };
+        let rank = loop {
+            match answer {
+                // The encoder's next pixel need not wait for this one's symbols.
+                Answer::Rank(rank) => break if C::DECODES { rank } else { given },
+                Answer::Ask(next) => {
+                    budget.spend(E::SYMBOL_WORK);
+                    answer = self.ask(simd, side, image.values, &outlook, next, given)?
+                }
+            }
+        };
+        self.record(simd, image.raster, &outlook, image.values.value(rank), rank);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn ask<S: Simd, C: Side>(
+        &mut self,
+        simd: S,
+        side: &mut C,
+        values: &Values,
+        outlook: &Outlook<E::Clues>,
+        question: Question,
+        given: u16,
+    ) -> Result<Answer, Halt> {
+        // Named by a value, a set of bins keeps its distributions when the table grows.
+        let anchor = u32::from(values.value(question.anchor()));
+        let turn = Turn {
+            simd,
+            side,
+            mixer: &mut self.mixer,
+            question,
+            bins: anchor << 8 | question.shift << 3 | question.kind,
+            octave: level_of(outlook.scale) / 4,
+            given: ESCAPE.min(question.symbol_of(given) as usize),
+            weighs: outlook.weighs,
+        };
+        let symbol = apart_in_debug(
+            simd,
+            #[inline(always)]
+            || self.strength.code_symbol(&outlook.clues, turn),
+        );
+        question.answer(symbol.inspect_err(|_| self.pending = Some(question))?, values.top())
+    }
+
+    /// Learns from the next pixel, whose bytes were coded raw.
+    #[cold]
+    pub fn observe<S: Simd>(&mut self, simd: S, image: Image<'_>, value: u16) {
+        let outlook = self.look(image, image.raster.column());
+        self.record(simd, image.raster, &outlook, value, image.values.rank(value));
+    }
+
+    #[inline(always)]
+    fn look(&self, image: Image<'_>, column: usize) -> Outlook<E::Clues> {
+        let forecast = self.strength.forecast(&self.window, image.values, column);
+        let top = f32::from(image.values.top());
+        let rank = if forecast.rank > 0.0 { forecast.rank } else { 0.0 };
+        Outlook {
+            column,
+            rank: if rank < top { rank } else { top },
+            scale: self.errors.expected(column) + forecast.doubt,
+            weighs: (image.raster.y + column as u64).is_multiple_of(E::WEIGH_EVERY),
+            clues: forecast.clues,
+        }
+    }
+
+    #[inline(always)]
+    fn record<S: Simd>(
+        &mut self,
+        simd: S,
+        raster: &Raster,
+        outlook: &Outlook<E::Clues>,
+        value: u16,
+        rank: u16,
+    ) {
+        let (column, error) = (outlook.column, (f32::from(rank) - outlook.rank).abs());
+        self.errors.record(column, error);
+        self.window.set(column, value, rank);
+        self.window.emphasis[column % STRIP] =
+            1.0 / (outlook.scale + error * OWN_ERROR + LEAST_SPREAD);
+        self.strength.record(simd, raster, &self.window, column, &outlook.clues);
+    }
+}

@@ -1,0 +1,283 @@
+//! The walk through a span: its list of values, its strips, and the pixels that its ends cut.
+
+use fearless_simd::Simd;
+
+use super::histogram::Histogram;
+use super::pixels::{Image, Pixels};
+use super::raster::{Raster, STRIP};
+use super::strength::Strength;
+use super::values::{List, Values};
+use crate::entropy::{AdaptiveBit, Side};
+use crate::format::Layout;
+use crate::model::{Alignment, Entry, Halt, History, Setup, Span, SymbolModel};
+
+/// The footprint of the model's own fields.
+const OWN_BYTES: usize = 5120;
+/// With fewer hashed distributions than this the model is not worth running.
+const LEAST_SLOTS: usize = 128;
+
+/// The work of counting a byte, of an entry in a list, and of a repeated strip or a raw byte.
+const COUNT_WORK: usize = 2;
+const ENTRY_WORK: usize = 80;
+const COPY_WORK: usize = 50;
+
+/// What comes next in a span.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Stage {
+    /// The encoder counts the span's values, of which it has passed so many bytes.
+    Counting(usize),
+    /// Whether there is a list.
+    Flag,
+    Listing(List),
+    Pixels,
+}
+
+/// How far the strip of the next pixel has got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Strip {
+    /// It may yet turn out to repeat the one above.
+    Untouched,
+    /// Its pixels are coded one by one, and the window has to be loaded first.
+    Closed,
+    Open,
+}
+
+pub(super) struct Scan<E> {
+    raster: Raster,
+    values: Values,
+    pixels: Pixels<E>,
+    histogram: Option<Histogram>,
+    stage: Stage,
+    strip: Strip,
+    has_list: AdaptiveBit,
+    /// Whether a strip repeats, by whether the last one did.
+    repeats: [AdaptiveBit; 2],
+    repeated: bool,
+}
+
+impl<E: Strength> Scan<E> {
+    /// The footprint without the hashed tables, and their slots, which take up to three quarters
+    /// of what is left. A strip takes over 32 bytes a column, so the rows of any width that fits
+    /// are within the history's reach.
+    fn sizes(raster: &Raster, setup: &Setup<'_>) -> (usize, usize) {
+        let base = OWN_BYTES
+            + Values::footprint(raster.depth, setup.memory)
+            + Pixels::<E>::FIXED_BYTES
+            + Pixels::<E>::STRIP_BYTES * raster.strips();
+        let spare = setup.memory.for_models().saturating_sub(base) / 4 * 3;
+        (base, (spare / Pixels::<E>::SLOT_BYTES).clamp(LEAST_SLOTS, E::MOST_SLOTS))
+    }
+
+    /// Counts more of the span's whole pixels.
+    fn count(&mut self, span: &mut Span<'_>, counted: usize) -> Stage {
+        let depth = self.raster.depth;
+        let histogram = self.histogram.get_or_insert_with(|| Histogram::new(depth));
+        if counted == 0 {
+            histogram.begin_span(depth, &self.values);
+        }
+        let rest = &span.input[self.raster.cut + counted..];
+        let len = rest.len().min(span.budget.affords(COUNT_WORK).next_multiple_of(depth.bytes()));
+        histogram.count(depth, &rest[..len]);
+        span.budget.spend(len * COUNT_WORK);
+        if len == rest.len() { Stage::Flag } else { Stage::Counting(counted + len) }
+    }
+
+    #[inline(always)]
+    fn code_flag(&mut self, side: &mut impl Side) -> Result<Stage, Halt> {
+        let wanted =
+            self.histogram.as_mut().is_some_and(|histogram| histogram.wants_list(&self.values));
+        let has_list = self.has_list.read(side, wanted);
+        side.commit()?;
+        self.has_list.learn(has_list);
+        Ok(if has_list { Stage::Listing(List::default()) } else { Stage::Pixels })
+    }
+
+    #[inline(always)]
+    fn code_entry(
+        &mut self,
+        side: &mut impl Side,
+        span: &mut Span<'_>,
+        list: List,
+    ) -> Result<Stage, Halt> {
+        let given = self
+            .histogram
+            .as_ref()
+            .and_then(|histogram| histogram.next_new(&self.values, list.from));
+        let next = self.values.code_entry(side, list, given)?;
+        // The encoder has looked at each value in between.
+        let passed = next.map_or(self.raster.depth.values(), |next| next.from) - list.from;
+        span.budget.spend(ENTRY_WORK + passed);
+        if let Some(next) = next {
+            return Ok(Stage::Listing(next));
+        }
+        span.budget.spend(self.values.settle(list));
+        if self.strip == Strip::Open {
+            self.strip = Strip::Closed;
+        }
+        Ok(Stage::Pixels)
+    }
+
+    /// Takes the next step in the strip.
+    #[inline(always)]
+    fn code_strip<S: Simd, C: Side>(
+        &mut self,
+        simd: S,
+        side: &mut C,
+        span: &mut Span<'_>,
+    ) -> Result<(), Halt> {
+        // State comes strip by strip, one ahead, so that a wide image is paged in by degrees.
+        if self.pixels.strips() < self.raster.strips().min(self.raster.strip() + 2) {
+            self.pixels.grow();
+            span.budget.spend(Pixels::<E>::STRIP_BYTES);
+            return Ok(());
+        }
+        match self.strip {
+            Strip::Untouched => self.code_repeat(side, span)?,
+            Strip::Closed => {
+                let image = Image { raster: &self.raster, values: &self.values };
+                self.pixels.open(simd, image, span.history);
+                span.budget.spend(E::STRIP_WORK);
+                self.strip = Strip::Open;
+            }
+            Strip::Open if self.raster.cut > 0 || span.left() < self.raster.depth.bytes() => {
+                self.code_cut(simd, side, span)?;
+            }
+            Strip::Open => self.code_pixels(simd, side, span)?,
+        }
+        Ok(())
+    }
+
+    /// Where the two strips above are alike and the span holds this one, codes whether it is too.
+    #[inline(always)]
+    fn code_repeat<C: Side>(&mut self, side: &mut C, span: &mut Span<'_>) -> Result<(), Halt> {
+        let (raster, history) = (&self.raster, &*span.history);
+        let len = raster.strip_len() * raster.depth.bytes();
+        let above: [u8; 2 * STRIP] = history.array(raster.position(history, 1));
+        let higher: [u8; 2 * STRIP] = history.array(raster.position(history, 2));
+        let mut repeats = raster.y >= 2 && len <= span.left() && above[..len] == higher[..len];
+        if repeats {
+            let estimate = &mut self.repeats[usize::from(self.repeated)];
+            repeats = estimate.read(side, !C::DECODES && span.ahead().starts_with(&above[..len]));
+            side.commit()?;
+            estimate.learn(repeats);
+        }
+        self.repeated = repeats;
+        if repeats {
+            span.history.extend(&above[..len]);
+            self.pixels.skip(&self.raster);
+            self.raster.advance(self.raster.strip_len());
+        } else {
+            self.strip = Strip::Closed;
+        }
+        span.budget.spend(COPY_WORK);
+        Ok(())
+    }
+
+    /// Codes the whole pixels that the strip and the span have left.
+    #[inline(always)]
+    fn code_pixels<S: Simd, C: Side>(
+        &mut self,
+        simd: S,
+        side: &mut C,
+        span: &mut Span<'_>,
+    ) -> Result<(), Halt> {
+        let whole = span.left() / self.raster.depth.bytes();
+        let len = whole.min(self.raster.strip_len() - self.raster.column());
+        let image = Image { raster: &self.raster, values: &self.values };
+        let (done, outcome) = self.pixels.code_run(simd, side, span, image, len);
+        span.budget.spend(done * E::PIXEL_WORK);
+        self.advance(done);
+        outcome
+    }
+
+    /// Codes one byte of a pixel that lies in two spans.
+    #[inline(always)]
+    fn code_cut<S: Simd, C: Side>(
+        &mut self,
+        simd: S,
+        side: &mut C,
+        span: &mut Span<'_>,
+    ) -> Result<(), Halt> {
+        let byte = side.bits(u8::BITS, span.ahead().first().map_or(0, |&byte| byte.into())) as u8;
+        side.commit()?;
+        span.history.push(byte);
+        span.budget.spend(E::PIXEL_WORK);
+        self.raster.cut ^= 1;
+        if self.raster.cut == 0 {
+            let value = self.raster.depth.read(&[span.history.back(2), byte]);
+            let image = Image { raster: &self.raster, values: &self.values };
+            self.pixels.observe(simd, image, value);
+            self.advance(1);
+        }
+        Ok(())
+    }
+
+    /// Moves past `pixels` of the open strip.
+    #[inline(always)]
+    fn advance(&mut self, pixels: usize) {
+        if self.raster.column() + pixels == self.raster.strip_len() {
+            self.pixels.close(&self.raster);
+            self.strip = Strip::Untouched;
+        }
+        self.raster.advance(pixels);
+    }
+}
+
+impl<E: Strength> SymbolModel for Scan<E> {
+    fn footprint(setup: &Setup<'_>) -> Option<usize> {
+        let (base, slots) = Self::sizes(&Raster::of(setup.layout)?, setup);
+        Some(base + slots * Pixels::<E>::SLOT_BYTES)
+    }
+
+    fn new(setup: &Setup<'_>) -> Self {
+        const { assert!(size_of::<Self>() <= OWN_BYTES) };
+        let raster = Raster::of(setup.layout).expect("only a gray layout has a footprint");
+        Self {
+            raster,
+            values: Values::new(raster.depth, setup.memory),
+            pixels: Pixels::new(raster.strips(), Self::sizes(&raster, setup).1),
+            histogram: None,
+            stage: Stage::Flag,
+            strip: Strip::Untouched,
+            has_list: AdaptiveBit::EVEN,
+            repeats: [AdaptiveBit::EVEN; 2],
+            repeated: false,
+        }
+    }
+
+    fn alignment(layout: Layout) -> Alignment {
+        Alignment::Prefers(layout.period())
+    }
+
+    fn begin(&mut self, entry: Entry, _: &History) {
+        self.stage = Stage::Counting(0);
+        if let Entry::Enters { phase } = entry {
+            let bytes = self.raster.depth.bytes();
+            (self.raster.x, self.raster.cut) = (phase / bytes, phase % bytes);
+            let starts_strip = phase.is_multiple_of(STRIP * bytes);
+            self.strip = if starts_strip { Strip::Untouched } else { Strip::Closed };
+            self.pixels.abandon();
+        }
+    }
+
+    #[inline(always)]
+    fn code<S: Simd, C: Side>(
+        &mut self,
+        simd: S,
+        side: &mut C,
+        span: &mut Span<'_>,
+    ) -> Result<(), Halt> {
+        loop {
+            match self.stage {
+                Stage::Counting(_) if C::DECODES => self.stage = Stage::Flag,
+                Stage::Counting(counted) => self.stage = self.count(span, counted),
+                Stage::Flag => self.stage = self.code_flag(side)?,
+                Stage::Listing(list) => self.stage = self.code_entry(side, span, list)?,
+                Stage::Pixels => self.code_strip(simd, side, span)?,
+            }
+            if span.is_paused() {
+                return Ok(());
+            }
+        }
+    }
+}

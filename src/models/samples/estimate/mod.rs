@@ -1,0 +1,8 @@
+//! What `samples` would spend, without running it.
+
+mod column;
+mod frames;
+mod residuals;
+
+pub(crate) use column::{Float, word};
+pub(crate) use frames::Frames;

@@ -1,0 +1,226 @@
+//! The one coder of an integer around its prediction.
+//!
+//! A token names the integer's bin, whose width follows the expected error, and then come the bits
+//! within the bin. With one expert they are raw. With more they go in nibbles, under distributions
+//! for these very bins, which learn which values occur.
+
+use fearless_simd::Simd;
+
+use super::steps::{Coded, Steps, Trust};
+use super::word::{digest, nearest_integer};
+use crate::entropy::{Side, Starved};
+use crate::model::mixer::{
+    AGES, Cdf, ESCAPE, ESCAPED_SHAPE, MIDDLE_BIN, SYMBOLS, Weights, join, level_of, token_bell,
+};
+
+/// Fifteen bins of this many bits cover all integers.
+const MOST_BIN_BITS: u32 = 61;
+/// After an escape bins gain this many bits, and a nibble for each unit of the widening symbol.
+const ESCAPE_BITS: u32 = 3;
+const NIBBLE: u32 = 4;
+/// So many bits of a bin go in nibbles in any case, and more for as long as they are foreseen.
+const MODELED_BITS: u32 = 12;
+
+/// Where a prediction can lie within its bin.
+const QUARTERS: u32 = 4;
+/// The levels that an expected error can have, measured in bins.
+const SHAPES: u32 = 17;
+const TRENDS: u32 = 4;
+
+/// Where each kind of symbol starts in a bank of the mixer's direct table.
+mod slot {
+    use super::{NIBBLE, QUARTERS, SHAPES, SYMBOLS, TRENDS};
+
+    pub const WIDENING: u32 = TRENDS * SHAPES * QUARTERS;
+    pub const WIDE_TOKEN: u32 = WIDENING + 1;
+    pub const NIBBLES: u32 = WIDE_TOKEN + QUARTERS;
+    /// The contexts of a nibble: the token and quarter for the first, and one for all others.
+    pub const NIBBLE_CONTEXTS: u32 = SYMBOLS as u32 * QUARTERS + 1;
+    pub const END: u32 = NIBBLES + NIBBLE * NIBBLE_CONTEXTS;
+}
+
+/// The direct slots of one bank.
+pub(super) const BANK: usize = slot::END as usize;
+
+/// The expected absolute error, from a fast and a slow average.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Scale {
+    /// Half of each average, so that they add up to the estimate.
+    fast: f32,
+    slow: f32,
+    /// An average of the last two errors or so.
+    recent: f32,
+}
+
+impl Scale {
+    pub const START: Self = Self { fast: 8.0, slow: 8.0, recent: 0.0 };
+
+    #[inline(always)]
+    pub fn expected(self) -> f32 {
+        self.fast + self.slow + 0.125
+    }
+
+    /// Whether the last errors were small, usual, large or very large for the scale.
+    #[inline(always)]
+    fn trend(self) -> u32 {
+        // The bits of a float are nearly its logarithm, so the bounds are near 0.6, 1.2 and 2.4.
+        const OFFSET: i32 = 7 << 21;
+        let octaves =
+            (self.recent.to_bits() as i32 - self.expected().to_bits() as i32 + OFFSET) >> 23;
+        octaves.clamp(0, TRENDS as i32 - 1) as u32
+    }
+
+    /// One outlier moves the scale only so far, and the slow average follows a sharp fall.
+    #[inline(always)]
+    pub fn learn(&mut self, error: f32) {
+        let lesser = |a: f32, b: f32| if a < b { a } else { b };
+        let size = lesser(error.abs(), self.expected() * 8.0 + 2.0) + super::fit::TRICKLE;
+        self.slow = lesser(self.slow, self.fast * 4.0 + 0.25) * (63.0 / 64.0) + size * (0.5 / 64.0);
+        self.fast = self.fast * 0.8 + size * 0.1;
+        self.recent = self.recent * 0.5 + size * 0.5;
+    }
+}
+
+/// What is known of an integer before it is coded.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Expectation {
+    /// The prediction is `base + offset`.
+    pub base: i64,
+    pub offset: f32,
+    pub scale: Scale,
+    /// The integer before this one, which is the third expert's context.
+    pub previous: i64,
+    pub owner: Owner,
+}
+
+/// Whose distributions are used.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Owner {
+    /// The first slot of the bank.
+    pub bank: u32,
+    /// Tells the hashed contexts of one channel and predictor from those of another.
+    pub salt: u32,
+}
+
+/// Sixteen adjacent bins of `2^bits` integers, from the bin numbered `first` on.
+#[derive(Clone, Copy)]
+struct Bins {
+    first: i64,
+    bits: u32,
+}
+
+impl Bins {
+    /// The bins with `center` in the middle one.
+    #[inline(always)]
+    fn around(center: i64, bits: u32) -> Self {
+        Self { first: (center >> bits).wrapping_sub(MIDDLE_BIN.into()), bits }
+    }
+
+    /// The bin of `value`, or the escape.
+    #[inline(always)]
+    fn token(self, value: i64) -> usize {
+        (value.wrapping_sub(self.first << self.bits) as u64 >> self.bits).min(ESCAPE as u64)
+            as usize
+    }
+}
+
+/// The kinds of symbol, each of which has its own weights.
+#[derive(Clone, Copy)]
+enum Kind {
+    Token,
+    Widening,
+    WideToken,
+    FirstNibble,
+    LaterNibble,
+}
+
+/// The weights of a residual's symbols under `N` experts.
+#[derive(Clone, Debug)]
+pub(super) struct Residual<const N: usize>([Trust<N>; 5]);
+
+impl<const N: usize> Residual<N> {
+    pub const START: Self = Self([[Weights::START; AGES]; 5]);
+
+    /// The level above which bins widen. Modeled low bits make up for coarser bins.
+    const FINEST_LEVEL: u32 = if N == 1 { 13 } else { 12 };
+
+    /// Codes `given` around its prediction.
+    #[inline(always)]
+    pub fn code<S: Simd, C: Side>(
+        &mut self,
+        steps: &mut Steps<'_, S, C>,
+        known: &Expectation,
+        given: i64,
+    ) -> Result<i64, Starved> {
+        // An integer stands for the unit around it, whose quarters have their middles at -3/8, -1/8, ….
+        let quarters = nearest_integer((known.offset * 4.0 + 1.5).into());
+        let center = known.base.wrapping_add(quarters >> 2);
+        let quarter_in = |bins: Bins| ((center << 2 | quarters & 3) >> bins.bits) as u32 % QUARTERS;
+
+        let level = level_of(known.scale.expected()).min(Self::FINEST_LEVEL + 4 * MOST_BIN_BITS);
+        let bits = level.saturating_sub(Self::FINEST_LEVEL) / 4;
+        let shape = level - 4 * bits;
+        let mut bins = Bins::around(center, bits);
+        let mut quarter = quarter_in(bins);
+        let slot = (known.scale.trend() * SHAPES + shape) * QUARTERS + quarter;
+        let bell = move || token_bell(shape, quarter);
+        let mut token =
+            self.symbol(steps, known, Kind::Token, slot, bins, bins.token(given), bell)?.symbol;
+
+        if token == ESCAPE {
+            let widened = |widening: usize| {
+                let wider = bits + ESCAPE_BITS + NIBBLE * widening as u32;
+                Bins::around(center, wider.min(MOST_BIN_BITS))
+            };
+            let reaches = |&widening: &usize| C::DECODES || widened(widening).token(given) < ESCAPE;
+            let least = (0..ESCAPE).find(reaches).unwrap_or(ESCAPE);
+            let bell = || Cdf::bell(0.0, 0.5, SYMBOLS);
+            let widening =
+                self.symbol(steps, known, Kind::Widening, slot::WIDENING, bins, least, bell)?;
+            bins = widened(widening.symbol);
+            quarter = quarter_in(bins);
+            let (slot, bell) = (slot::WIDE_TOKEN + quarter, || token_bell(ESCAPED_SHAPE, quarter));
+            token = self
+                .symbol(steps, known, Kind::WideToken, slot, bins, bins.token(given), bell)?
+                .symbol;
+        }
+
+        let (mut high, mut left) = (bins.first.wrapping_add(token as i64), bins.bits);
+        let (mut kind, mut context) = (Kind::FirstNibble, token as u32 * QUARTERS + quarter);
+        while N > 1 && left > 0 {
+            let count = left.min(NIBBLE);
+            left -= count;
+            let parts = Bins { first: high << count, bits: left };
+            let slot = slot::NIBBLES + (count - 1) * slot::NIBBLE_CONTEXTS + context;
+            let (part, bell) = ((given >> left) as usize % (1 << count), || Cdf::flat(1 << count));
+            let coded = self.symbol(steps, known, kind, slot, parts, part, bell)?;
+            high = parts.first | coded.symbol as i64;
+            (kind, context) = (Kind::LaterNibble, slot::NIBBLE_CONTEXTS - 1);
+            if bins.bits - left >= MODELED_BITS && !coded.foreseen {
+                break;
+            }
+        }
+        let low = steps.raw(left, given as u64)?;
+        // The encoder's next prediction need not wait for the coder.
+        Ok(if C::DECODES { high << left | low as i64 } else { given })
+    }
+
+    /// Codes a symbol that chooses among `bins`.
+    #[inline(always)]
+    #[expect(clippy::too_many_arguments)]
+    fn symbol<S: Simd, C: Side>(
+        &mut self,
+        steps: &mut Steps<'_, S, C>,
+        known: &Expectation,
+        kind: Kind,
+        slot: u32,
+        bins: Bins,
+        given: usize,
+        bell: impl FnOnce() -> Cdf,
+    ) -> Result<Coded, Starved> {
+        let place = digest(bins.first) ^ (known.owner.salt << 9 | bins.bits << 3 | kind as u32);
+        let contexts = [known.owner.bank + slot, place, join(place, digest(known.previous))];
+        let contexts = core::array::from_fn(|expert| contexts[expert]);
+        steps.symbol(contexts, &mut self.0[kind as usize], given, bell)
+    }
+}

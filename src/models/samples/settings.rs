@@ -1,0 +1,149 @@
+//! What the encoder chooses for a channel, and how a change of it is sent.
+
+use super::forecast::Predictor;
+use super::lattice::{Grid, Spacing, Table};
+use super::steps::raw;
+use super::word::{Format, unzigzag, zigzag};
+use crate::entropy::Side;
+
+/// The bits of a lag less one.
+const LAG_BITS: u32 = 12;
+/// The longest lag, in frames.
+pub(super) const MOST_LAG: usize = 1 << LAG_BITS;
+/// The bits of a shift, and of the length of a number.
+const PLACE_BITS: u32 = 6;
+
+/// A channel's forward parameters. They hold until they are changed, across spans and flushes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Settings {
+    /// Every sample repeats the last, and nothing is coded.
+    pub held: bool,
+    /// Samples may lie off the grid, so each is followed by a patch.
+    pub patched: bool,
+    pub grid: Grid,
+    pub spacing: Spacing,
+    /// The usual difference of successive indices, as in times. Fits work on what it leaves.
+    pub drift: i64,
+    pub predictor: Predictor,
+}
+
+impl Settings {
+    pub const START: Self = Self {
+        held: false,
+        patched: false,
+        grid: Grid::WHOLE,
+        spacing: Spacing::Dense,
+        drift: 0,
+        predictor: Predictor::Fit,
+    };
+
+    /// Whether the index is the word's ordinal, and all that is coded.
+    pub fn is_direct(&self) -> bool {
+        (self.grid, self.spacing, self.patched) == (Grid::WHOLE, Spacing::Dense, false)
+    }
+
+    /// The index nearest to `word`, if it has a point.
+    #[inline(always)]
+    pub fn index(&self, format: Format, table: &Table, word: u64) -> Option<i64> {
+        Some(self.spacing.index(table, self.grid.point(format, word)?))
+    }
+
+    /// Codes `new` as a change of `self`, in at most 48 bytes. The result is not yet validated.
+    pub fn read_change(self, side: &mut impl Side, new: Self) -> Self {
+        Self {
+            held: flag(side, new.held),
+            patched: flag(side, new.patched),
+            grid: changed(side, self.grid, new.grid, grid),
+            spacing: changed(side, self.spacing, new.spacing, spacing),
+            drift: changed(side, self.drift, new.drift, signed),
+            predictor: changed(side, self.predictor, new.predictor, predictor),
+        }
+    }
+
+    /// Refuses what no encoder writes.
+    pub fn validate(self, format: Format, table_capacity: usize) -> Result<(), &'static str> {
+        let is_factor = |factor: f64| format.is_real() && factor.is_normal() && factor > 0.0;
+        let grid_suits = match self.grid {
+            Grid::Ordinal { shift } => shift <= format.fraction(),
+            Grid::Quotient { divisor } => is_factor(divisor),
+            Grid::Block { scale, shift } => is_factor(scale) && shift <= format.fraction(),
+        };
+        match self.spacing {
+            _ if !grid_suits => Err("a grid does not suit its samples"),
+            Spacing::Stepped { step, rest } if step < 2 || !(0..step).contains(&rest) => {
+                Err("a step or its remainder is out of range")
+            }
+            Spacing::Ranked if table_capacity == 0 => Err("a table of values has no memory"),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn flag(side: &mut impl Side, flag: bool) -> bool {
+    side.bits(1, flag.into()) == 1
+}
+
+fn changed<C: Side, T: PartialEq>(side: &mut C, old: T, new: T, code: fn(&mut C, T) -> T) -> T {
+    if flag(side, new != old) { code(side, new) } else { old }
+}
+
+/// Any number: its length, then its bits.
+fn number(side: &mut impl Side, value: u64) -> u64 {
+    let length = side.bits(PLACE_BITS, value.max(1).ilog2()) + 1;
+    raw(side, length, value)
+}
+
+fn signed(side: &mut impl Side, value: i64) -> i64 {
+    unzigzag(number(side, zigzag(value)))
+}
+
+/// Reversed, because the mantissas of powers of two and of ten end in zeros.
+fn real(side: &mut impl Side, value: f64) -> f64 {
+    f64::from_bits(number(side, value.to_bits().reverse_bits()).reverse_bits())
+}
+
+fn grid(side: &mut impl Side, grid: Grid) -> Grid {
+    let (factor, shift) = match grid {
+        Grid::Ordinal { shift } => (0.0, shift),
+        Grid::Quotient { divisor } => (divisor, 0),
+        Grid::Block { scale, shift } => (scale, shift),
+    };
+    if flag(side, matches!(grid, Grid::Quotient { .. })) {
+        Grid::Quotient { divisor: real(side, factor) }
+    } else if flag(side, matches!(grid, Grid::Block { .. })) {
+        Grid::Block { scale: real(side, factor), shift: side.bits(PLACE_BITS, shift) }
+    } else {
+        Grid::Ordinal { shift: side.bits(PLACE_BITS, shift) }
+    }
+}
+
+fn spacing(side: &mut impl Side, spacing: Spacing) -> Spacing {
+    let (step, rest) = match spacing {
+        Spacing::Stepped { step, rest } => (step as u64, rest as u64),
+        Spacing::Dense | Spacing::Ranked => (0, 0),
+    };
+    if flag(side, step > 0) {
+        Spacing::Stepped { step: number(side, step) as i64, rest: number(side, rest) as i64 }
+    } else if flag(side, spacing == Spacing::Ranked) {
+        Spacing::Ranked
+    } else {
+        Spacing::Dense
+    }
+}
+
+fn predictor(side: &mut impl Side, predictor: Predictor) -> Predictor {
+    let (center, lag) = match predictor {
+        Predictor::Level { level } => (level, 1),
+        Predictor::Lag { lag, change } => (change, lag),
+        Predictor::Fit | Predictor::FitPrior => (0, 1),
+    };
+    match side.bits(2, predictor.number() as u32) {
+        0 => Predictor::Fit,
+        1 => Predictor::FitPrior,
+        2 => Predictor::Level { level: signed(side, center) },
+        _ => Predictor::Lag {
+            lag: side.bits(LAG_BITS, lag as u32 - 1) as usize + 1,
+            change: signed(side, center),
+        },
+    }
+}

@@ -1,0 +1,184 @@
+//! What `text` would spend, by a model some thirty times cheaper.
+//!
+//! Each byte is guessed from the three before it. It is priced as a hit or a miss, given the last
+//! few hits and misses, and a miss then by its own frequency. That overprices nearly everything, so
+//! doubtful data goes to the faster models.
+
+use alloc::{vec, vec::Vec};
+
+use crate::detect::{BLOCK, total};
+use crate::detect::{CELL, CHUNK, CellCosts, flat};
+use crate::entropy::{BIT, log2};
+use crate::format::GOLDEN;
+use crate::model::Budget;
+
+/// The table of guesses starts small, since most connections are short, and grows once.
+const FIRST_GUESSES: usize = 1 << 13;
+const MOST_GUESSES: usize = 1 << 16;
+/// The patterns of the last five hits and misses, the newest in the lowest bit.
+const PATTERNS: usize = 32;
+/// Stands for a hit among the bytes that were missed.
+const HIT: usize = 256;
+/// For so many bytes, `text` is given whatever would be stored: a message looks like noise until
+/// the model has seen it once.
+const OPENING: u64 = 4096;
+/// What a byte costs at most while `text` is run to let it learn.
+const LEARNING_RATE: u32 = 7 * BIT;
+
+#[derive(Debug)]
+pub(crate) struct TextGauge {
+    seen: u64,
+    /// The last eight bytes.
+    window: u64,
+    pattern: usize,
+    /// For each hashed context, the byte that last followed it.
+    guesses: Vec<u8>,
+    patterns: Tally<PATTERNS>,
+    misses: Tally<{ HIT + 1 }>,
+    /// The bytes since the costs were last made from the counts.
+    stale: usize,
+    echoes: Echoes,
+}
+
+/// Fading counts of `N` events, and their costs.
+#[derive(Debug)]
+struct Tally<const N: usize> {
+    counts: [u16; N],
+    costs: [u32; N],
+}
+
+impl TextGauge {
+    pub fn new() -> Self {
+        Self {
+            seen: 0,
+            window: 0,
+            pattern: 0,
+            guesses: Vec::new(),
+            patterns: Tally { counts: [0; PATTERNS], costs: [BIT / 2; PATTERNS] },
+            misses: Tally {
+                counts: [0; HIT + 1],
+                costs: core::array::from_fn(|miss| if miss == HIT { 0 } else { 7 * BIT }),
+            },
+            stale: 0,
+            echoes: Echoes::default(),
+        }
+    }
+
+    pub fn price(&mut self, chunk: &[u8], budget: &mut Budget) -> CellCosts {
+        budget.spend(200 + 4 * chunk.len());
+        let wanted =
+            if self.seen < 4 * FIRST_GUESSES as u64 { FIRST_GUESSES } else { MOST_GUESSES };
+        if self.guesses.len() < wanted {
+            // The index is the low bits of a hash, so copies of the table keep every guess.
+            self.guesses = match self.guesses.len() {
+                0 => vec![0; wanted],
+                len => self.guesses.repeat(wanted / len),
+            };
+            budget.spend(wanted);
+        }
+        let mut events = [(0, 0); CHUNK];
+        self.guess(chunk, &mut events);
+        self.seen += chunk.len() as u64;
+        self.stale += chunk.len();
+        if self.stale >= BLOCK {
+            self.stale = 0;
+            self.reprice();
+            budget.spend(1500);
+        }
+        let cost = |&(pattern, miss): &(u8, u16)| {
+            self.patterns.costs[usize::from(pattern) % PATTERNS]
+                + self.misses.costs[usize::from(miss)]
+        };
+        let mut costs = [0; CHUNK / CELL];
+        for (sum, cell) in costs.iter_mut().zip(events[..chunk.len()].chunks(CELL)) {
+            *sum = cell.iter().map(cost).sum();
+        }
+        costs
+    }
+
+    /// Lowers the `costs` of the chunk just priced if `text` should run even at a loss.
+    pub fn subsidize(&self, chunk: &[u8], costs: &mut CellCosts) {
+        let opening = self.seen - chunk.len() as u64 <= OPENING;
+        if opening && chunk.len() < BLOCK {
+            *costs = flat(chunk, 0);
+        } else if opening || self.echoes.are_common() {
+            let ceiling = flat(chunk, LEARNING_RATE);
+            if total(costs) > total(&ceiling) {
+                *costs = ceiling;
+            }
+        }
+    }
+
+    /// Counts the events of `chunk`, and writes down each byte's pattern and miss.
+    fn guess(&mut self, chunk: &[u8], events: &mut [(u8, u16); CHUNK]) {
+        let (mut window, mut pattern) = (self.window, self.pattern);
+        let guesses = &mut self.guesses[..];
+        let mask = guesses.len() - 1;
+        for (&byte, event) in chunk.iter().zip(events) {
+            let context = ((window & 0xff_ffff).wrapping_mul(GOLDEN) >> 48) as usize & mask;
+            let hit = core::mem::replace(&mut guesses[context], byte) == byte;
+            let miss = core::hint::select_unpredictable(hit, HIT, usize::from(byte));
+            pattern = (2 * pattern + usize::from(hit)) % PATTERNS;
+            self.patterns.counts[pattern] += 1;
+            self.misses.counts[miss] += 1;
+            *event = (pattern as u8, miss as u16);
+            window = window << 8 | u64::from(byte);
+            self.echoes.listen(window);
+        }
+        (self.window, self.pattern) = (window, pattern);
+    }
+
+    fn reprice(&mut self) {
+        let Tally { counts, costs } = &mut self.patterns;
+        for (counts, costs) in counts.chunks_exact_mut(2).zip(costs.chunks_exact_mut(2)) {
+            price_and_fade(counts, costs);
+        }
+        price_and_fade(&mut self.misses.counts[..HIT], &mut self.misses.costs[..HIT]);
+        self.misses.counts[HIT] = 0;
+    }
+}
+
+/// Prices each event by its share of the counts. An event is left out of its own count, or noise
+/// would seem to shrink.
+fn price_and_fade(counts: &mut [u16], costs: &mut [u32]) {
+    let weight = |count: u16| 2 * u64::from(count.max(1)) - 1;
+    let all =
+        log2(2 * counts.iter().map(|&count| u64::from(count)).sum::<u64>() + counts.len() as u64);
+    for (count, cost) in counts.iter_mut().zip(costs) {
+        *cost = all - log2(weight(*count));
+        *count /= 2;
+    }
+}
+
+/// Notices strings that recur too far apart for the table of guesses, by remembering one in 256 of
+/// them. Its slots then cover about the megabyte that `text` can reach.
+#[derive(Debug, Default)]
+struct Echoes {
+    checks: Vec<u16>,
+    /// Which of the last 64 sampled strings had been seen before.
+    heard: u64,
+}
+
+impl Echoes {
+    const SLOTS: usize = 1 << 12;
+
+    #[inline(always)]
+    fn listen(&mut self, window: u64) {
+        let hash = (!window).wrapping_mul(GOLDEN);
+        if hash >> 56 == 0 {
+            self.sample(hash);
+        }
+    }
+
+    #[cold]
+    fn sample(&mut self, hash: u64) {
+        self.checks.resize(Self::SLOTS, 0);
+        let check = (hash >> 28) as u16;
+        let before = core::mem::replace(&mut self.checks[(hash >> 44) as usize], check);
+        self.heard = self.heard << 1 | u64::from(before == check);
+    }
+
+    fn are_common(&self) -> bool {
+        self.heard.count_ones() >= 3
+    }
+}
