@@ -10,9 +10,10 @@ use crate::Decoder;
 pub mod bufread {
     //! Adapters that read from a [`BufRead`](std::io::BufRead).
     //!
-    //! A source is idle when it fails with `WouldBlock`, as a non-blocking socket does. That error
-    //! is passed on and does not stick. An encoder cannot tell that a blocking source will block,
-    //! so use [`write::Encoder`](crate::write::Encoder) and flush it where messages end.
+    //! A source is idle when it fails with `WouldBlock` or `TimedOut`, as a socket does that is
+    //! non-blocking or has a timeout. Those errors and `Interrupted` are passed on and do not stick.
+    //! An encoder cannot tell that a blocking source will block, so use
+    //! [`write::Encoder`](crate::write::Encoder) and flush it where messages end.
 
     use crate::adapter::{Blocking, Reader};
 
@@ -35,7 +36,8 @@ pub mod bufread {
 pub mod write {
     //! Adapters that write to a [`Write`](std::io::Write).
     //!
-    //! `WouldBlock` is passed on and does not stick: the call took nothing, and may be repeated.
+    //! `WouldBlock` and `TimedOut` are passed on and do not stick: the call took nothing, and may be
+    //! repeated. A write that is `Interrupted` is repeated at once, as `BufWriter` does.
 
     use crate::adapter::{Blocking, Writer};
 
@@ -56,52 +58,74 @@ pub mod write {
     pub type Decoder<W> = Writer<W, crate::Decoder, Blocking>;
 }
 
-/// A transport as the drive loop sees it, with `WouldBlock` as `Pending`.
-struct Polled<'a, T>(&'a mut T);
+/// A transport as the drive loop sees it: `Pending` when it is not ready.
+struct Polled<'a, T> {
+    transport: &'a mut T,
+    /// How it last said so.
+    not_ready: io::Error,
+}
 
-fn polled<T>(outcome: io::Result<T>) -> Poll<io::Result<T>> {
+/// Whether the call may succeed later. A socket's timeout is `WouldBlock` on Unix and `TimedOut` on
+/// Windows. When a Unix kernel itself says `TimedOut`, the connection is dead.
+fn is_not_ready(error: &io::Error) -> bool {
+    match error.kind() {
+        ErrorKind::WouldBlock => true,
+        ErrorKind::TimedOut => !cfg!(unix) || error.raw_os_error().is_none(),
+        _ => false,
+    }
+}
+
+fn polled<T>(outcome: io::Result<T>, not_ready: &mut io::Error) -> Poll<io::Result<T>> {
     match outcome {
-        Err(error) if error.kind() == ErrorKind::WouldBlock => Poll::Pending,
+        Err(error) if is_not_ready(&error) => {
+            *not_ready = error;
+            Poll::Pending
+        }
         outcome => Poll::Ready(outcome),
     }
 }
 
-fn once<T>(poll: impl FnOnce(&mut Context<'_>) -> Poll<io::Result<T>>) -> io::Result<T> {
-    match poll(&mut Context::from_waker(Waker::noop())) {
+/// Polls once, and turns `Pending` back into the transport's own error.
+fn once<T, U>(
+    transport: &mut T,
+    poll: impl FnOnce(&mut Context<'_>, &mut Polled<'_, T>) -> Poll<io::Result<U>>,
+) -> io::Result<U> {
+    let mut polled = Polled { transport, not_ready: ErrorKind::WouldBlock.into() };
+    match poll(&mut Context::from_waker(Waker::noop()), &mut polled) {
         Poll::Ready(outcome) => outcome,
-        Poll::Pending => Err(ErrorKind::WouldBlock.into()),
+        Poll::Pending => Err(polled.not_ready),
     }
 }
 
 impl<R: BufRead> Source for Polled<'_, R> {
     fn poll_fill(&mut self, _: &mut Context<'_>) -> Poll<io::Result<&[u8]>> {
-        polled(self.0.fill_buf())
+        polled(self.transport.fill_buf(), &mut self.not_ready)
     }
 
     fn consume(&mut self, len: usize) {
-        self.0.consume(len);
+        self.transport.consume(len);
     }
 }
 
 impl<W: Write> Sink for Polled<'_, W> {
     fn poll_write(&mut self, _: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
-        polled(self.0.write(bytes))
+        polled(self.transport.write(bytes), &mut self.not_ready)
     }
 
     fn poll_flush(&mut self, _: &mut Context<'_>) -> Poll<io::Result<()>> {
-        polled(self.0.flush())
+        polled(self.transport.flush(), &mut self.not_ready)
     }
 }
 
 impl<R: BufRead, C: Engine> Read for Reader<R, C, Blocking> {
     fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
-        once(|cx| self.pull.poll_read(cx, &mut Polled(&mut self.inner), buf))
+        once(&mut self.inner, |cx, source| self.pull.poll_read(cx, source, buf))
     }
 }
 
 impl<R: BufRead> BufRead for Reader<R, Decoder, Blocking> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        once(|cx| self.pull.poll_fill(cx, &mut Polled(&mut self.inner)))
+        once(&mut self.inner, |cx, source| self.pull.poll_fill(cx, source))
     }
 
     fn consume(&mut self, len: usize) {
@@ -115,7 +139,7 @@ impl<W: Write, C: Engine> Writer<W, C, Blocking> {
     /// # Errors
     /// If the transport fails, or a decoder's input is bad or cut short.
     pub fn finish(&mut self) -> io::Result<()> {
-        once(|cx| self.push.poll_finish(cx, &mut Polled(&mut self.inner)))
+        once(&mut self.inner, |cx, sink| self.push.poll_finish(cx, sink))
     }
 }
 
@@ -125,11 +149,11 @@ impl<W: Write, C: Engine> Write for Writer<W, C, Blocking> {
     }
 
     fn write_vectored(&mut self, bufs: &[IoSlice<'_>]) -> io::Result<usize> {
-        once(|cx| self.push.poll_write(cx, &mut Polled(&mut self.inner), bufs))
+        once(&mut self.inner, |cx, sink| self.push.poll_write(cx, sink, bufs))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        once(|cx| self.push.poll_flush(cx, &mut Polled(&mut self.inner)))
+        once(&mut self.inner, |cx, sink| self.push.poll_flush(cx, sink))
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! Everything that a chunk stands for comes out before the source is asked for the next, in chunks
 //! of at most 8 KiB. An error is the last item, and comes after the data before it. With the
-//! feature `tokio`, work is charged to tokio's cooperative budget.
+//! feature `tokio`, a busy adapter yields as the tokio adapters do.
 //!
 //! ```
 //! use bytes::Bytes;
@@ -22,12 +22,13 @@
 use core::pin::Pin;
 use core::task::{Context, Poll, ready};
 
-use bytes::{Buf, Bytes};
+use bytes::Bytes;
 use futures_core::{FusedStream, Stream};
 use pin_project_lite::pin_project;
 
-use super::drive::{Buffer, Drive, Engine, Pace};
-use crate::{DecodeOptions, Error, Flush, Layout, Options, Stop};
+use super::drive::{Engine, Pace, Relay, Relayed};
+use crate::stream::Idle;
+use crate::{DecodeOptions, Error, Flush, Layout, Options};
 
 #[cfg(feature = "tokio")]
 const PACE: Pace = Pace::Cooperative;
@@ -35,6 +36,9 @@ const PACE: Pace = Pace::Cooperative;
 const PACE: Pace = Pace::Waking;
 
 /// The wire for the chunks of `S`, flushed after each and finished when `S` ends.
+///
+/// Under [`Options::hold_when_idle`] it does not flush, so the wire is the same however the content
+/// is cut into chunks. An error of `S` then ends the stream without the content that was held.
 pub type Encoder<S> = Chunks<S, crate::Encoder>;
 
 /// The content for the chunks of wire in `S`, whose error type must be able to hold an [`Error`],
@@ -48,18 +52,9 @@ pin_project! {
     pub struct Chunks<S, C> {
         #[pin]
         inner: S,
-        drive: Drive<C>,
-        state: State,
-        input: Bytes,
-        output: Buffer,
+        relay: Relay<C>,
+        after_chunk: Flush,
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum State {
-    Hungry,
-    Running(Flush),
-    Ended,
 }
 
 impl<S> Encoder<S> {
@@ -70,20 +65,19 @@ impl<S> Encoder<S> {
 
     /// Encodes the chunks of `inner`.
     pub fn with_options(inner: S, options: &Options) -> Self {
-        Self::with_core(inner, crate::Encoder::with_options(options))
+        let after_chunk = if options.idle == Idle::Hold { Flush::None } else { Flush::Sync };
+        Self { inner, relay: Relay::new(crate::Encoder::with_options(options), PACE), after_chunk }
     }
 
     /// Changes the layout of the content that is not yet taken; see
     /// [`Encoder::set_layout`](crate::Encoder::set_layout).
     pub fn set_layout(&mut self, layout: Layout) {
-        self.drive.core.set_layout(layout);
+        self.relay.drive.core.set_layout(layout);
     }
 
     /// Takes no more chunks from the source. The rest of the stream follows, and then its end.
     pub fn finish(&mut self) {
-        if self.state != State::Ended {
-            self.state = State::Running(Flush::Finish);
-        }
+        self.relay.finish();
     }
 }
 
@@ -95,24 +89,20 @@ impl<S> Decoder<S> {
 
     /// Decodes the chunks of `inner`.
     pub fn with_options(inner: S, options: &DecodeOptions) -> Self {
-        Self::with_core(inner, crate::Decoder::with_options(options))
+        let relay = Relay::new(crate::Decoder::with_options(options), PACE);
+        Self { inner, relay, after_chunk: Flush::None }
     }
 }
 
 impl<S, C: Engine> Chunks<S, C> {
-    fn with_core(inner: S, core: C) -> Self {
-        let (input, output) = Default::default();
-        Self { inner, drive: Drive::new(core, PACE), state: State::Hungry, input, output }
-    }
-
     /// The bytes taken from the source.
     pub fn total_in(&self) -> u64 {
-        self.drive.core.totals().0
+        self.relay.drive.core.totals().0
     }
 
     /// The bytes in the chunks that came out.
     pub fn total_out(&self) -> u64 {
-        self.drive.core.totals().1 - self.output.filled().len() as u64
+        self.relay.drive.core.totals().1 - self.relay.output.filled().len() as u64
     }
 
     /// The source.
@@ -139,7 +129,7 @@ impl<S, C: Engine> Chunks<S, C> {
     /// Gives back the source, and what was not used of its last chunk: under
     /// [`DecodeOptions::single_stream`], the first bytes after the stream.
     pub fn into_parts(self) -> (S, Bytes) {
-        (self.inner, self.input)
+        (self.inner, self.relay.input)
     }
 
     fn poll_chunk<E>(
@@ -151,41 +141,21 @@ impl<S, C: Engine> Chunks<S, C> {
         S: Stream<Item = Result<Bytes, E>>,
     {
         let mut this = self.project();
-        let error = loop {
-            if *this.state == State::Ended {
-                return Poll::Ready(None);
+        loop {
+            match ready!(this.relay.poll(cx)).map_err(convert)? {
+                Relayed::Chunk(chunk) => return Poll::Ready(Some(Ok(chunk))),
+                Relayed::Ended => return Poll::Ready(None),
+                Relayed::Hungry => {}
             }
-            ready!(this.drive.pacer.poll_turn(cx));
-            let State::Running(then) = *this.state else {
-                (*this.input, *this.state) = match ready!(this.inner.as_mut().poll_next(cx)) {
-                    Some(Ok(chunk)) => (chunk, State::Running(Flush::Sync)),
-                    None => (Bytes::new(), State::Running(Flush::Finish)),
-                    Some(Err(error)) => break error,
-                };
-                continue;
-            };
-            match this.drive.run(this.input, this.output.spare(), then) {
-                Ok(progress) => {
-                    this.input.advance(progress.consumed);
-                    this.output.fill(progress.produced);
-                    match progress.stop {
-                        Stop::Yield => continue,
-                        Stop::NeedsRoom => {}
-                        Stop::NeedsInput | Stop::Flushed => *this.state = State::Hungry,
-                        Stop::Finished => *this.state = State::Ended,
-                    }
+            match ready!(this.inner.as_mut().poll_next(cx)) {
+                Some(Ok(chunk)) => this.relay.feed(chunk, *this.after_chunk),
+                None => this.relay.finish(),
+                Some(Err(error)) => {
+                    this.relay.abandon();
+                    return Poll::Ready(Some(Err(error)));
                 }
-                Err(error) if this.output.is_empty() => break convert(error),
-                Err(_) => {}
             }
-            if !this.output.is_empty() {
-                let chunk = Bytes::copy_from_slice(this.output.filled());
-                this.output.consume(chunk.len());
-                return Poll::Ready(Some(Ok(chunk)));
-            }
-        };
-        *this.state = State::Ended;
-        Poll::Ready(Some(Err(error)))
+        }
     }
 }
 
@@ -210,6 +180,6 @@ where
     Self: Stream,
 {
     fn is_terminated(&self) -> bool {
-        self.state == State::Ended
+        self.relay.has_ended()
     }
 }

@@ -42,6 +42,9 @@ const PIECE: usize = 2048;
 /// that ends between messages is a clean end. The checksum of the last messages stands in the
 /// trailer: to have them checked, use [`Check::Flush`](crate::Check::Flush), or
 /// [`finish`](Self::finish) on one side and [`must_finish`](Self::must_finish) on the other.
+///
+/// An end of the input is not final, wherever it falls: if more comes, as in a file that grows,
+/// decoding goes on.
 pub struct Codec {
     sending: Drive<Encoder>,
     receiving: Drive<Decoder>,
@@ -78,8 +81,8 @@ impl Codec {
     pub fn with_options(sending: &Options, receiving: &DecodeOptions) -> Self {
         let decoder = Decoder::with_options(&receiving.for_conversation());
         Self {
-            sending: Drive::new(Encoder::with_options(sending), Pace::Cooperative),
-            receiving: Drive::new(decoder, Pace::Cooperative),
+            sending: Drive::new(Encoder::with_options(sending), Pace::Unpolled),
+            receiving: Drive::new(decoder, Pace::Unpolled),
             max_message: Self::DEFAULT_MAX_MESSAGE,
             ending: Ending::BetweenMessages,
             partial: Vec::new(),
@@ -209,7 +212,7 @@ impl tokio_util::codec::Decoder for Codec {
 
     fn decode_eof(&mut self, wire: &mut BytesMut) -> io::Result<Option<Bytes>> {
         let outcome = match self.read(wire) {
-            Ok(None) => self.receiving.core.end_of_input().map(|()| None),
+            Ok(None) => self.receiving.core.check_end().map(|()| None),
             outcome => outcome,
         };
         match outcome {

@@ -6,7 +6,7 @@ use std::task::Poll;
 use bytes::Bytes;
 use futures_util::{Stream, StreamExt, stream};
 use switchback::chunks::{Decoder, Encoder};
-use switchback::{DecodeOptions, Error, compress, decompress};
+use switchback::{DecodeOptions, Error, Options, compress, decompress};
 
 use crate::common::content;
 use crate::faces::{cause, poll_once, settle};
@@ -90,4 +90,12 @@ fn an_encoder_can_finish_and_leave_its_source() {
 fn endless_empty_chunks_do_not_hold_the_thread() {
     let mut decoder = Decoder::new(stream::repeat_with(|| io::Result::Ok(Bytes::new())));
     assert!(matches!(poll_once(|cx| decoder.poll_next_unpin(cx)), (Poll::Pending, true)));
+}
+
+#[test]
+fn an_encoder_that_holds_when_idle_writes_the_same_wire_for_any_chunks() {
+    let content = content::medley(6000, 2);
+    let chunks: Vec<_> = content.chunks(7).collect();
+    let mut encoder = Encoder::with_options(source(&chunks), &Options::new().hold_when_idle());
+    assert!(gather(&mut encoder).0 == compress(&content));
 }

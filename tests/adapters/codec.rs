@@ -121,3 +121,32 @@ fn a_verified_codec_needs_checked_flushes() {
     assert!(matches!(received(Check::Flush), (got, Ok(())) if got == ["one"]));
     assert_eq!(cause(received(Check::Periodic).1.unwrap_err()).1, Error::UncheckedFlushes);
 }
+
+#[test]
+fn decoding_goes_on_after_an_end_of_input_at_any_byte() {
+    let wire = encode(&mut Codec::new(), &[b"one", b"two", b"three"]);
+    for mut codec in [Codec::new(), Codec::new().must_finish()] {
+        let (mut buffer, mut messages) = (BytesMut::new(), Vec::new());
+        for &byte in &wire {
+            assert!(!matches!(codec.decode_eof(&mut buffer), Ok(Some(_))));
+            buffer.extend([byte]);
+            messages.extend(codec.decode(&mut buffer).unwrap());
+        }
+        assert_eq!(messages, ["one", "two", "three"]);
+    }
+}
+
+#[test]
+fn every_empty_message_arrives_before_the_next_is_sent() {
+    for check in [Check::Periodic, Check::Flush] {
+        let codec = || Codec::with_options(&Options::new().check(check), &DecodeOptions::new());
+        let (mut sender, mut receiver) = (codec(), codec());
+        for turn in 0..600 {
+            let message: &[u8] = if turn % 200 == 100 { b"text" } else { b"" };
+            let mut wire = encode(&mut sender, &[message]);
+            assert!(!wire.is_empty(), "{turn}");
+            assert_eq!(receiver.decode(&mut wire).unwrap().unwrap(), message);
+            assert_eq!(receiver.decode(&mut wire).unwrap(), None);
+        }
+    }
+}

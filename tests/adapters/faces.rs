@@ -182,9 +182,10 @@ enum Style {
     Async,
 }
 
-/// A caller of `std` simply tries again after `WouldBlock`.
+/// A caller of `std` simply tries again after `WouldBlock` or `Interrupted`.
 fn retrying<T>(cx: &Context<'_>, outcome: io::Result<T>) -> Polled<T> {
-    if outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::WouldBlock) {
+    let kind = outcome.as_ref().err().map(io::Error::kind);
+    if matches!(kind, Some(ErrorKind::WouldBlock | ErrorKind::Interrupted)) {
         cx.waker().wake_by_ref();
         return Poll::Pending;
     }

@@ -1,16 +1,19 @@
-//! What needs a real runtime: sockets, and tokio's cooperative budget.
+//! What needs a real runtime: sockets, timers, and tokio's cooperative budget.
 
 use std::future::poll_fn;
 use std::io;
-use std::pin::{Pin, pin};
+use std::pin::Pin;
+use std::task::{Context, Poll, Waker};
+use std::time::Duration;
 
 use bytes::Bytes;
-use futures_util::{TryStreamExt, stream};
+use futures_util::{FutureExt, TryFutureExt, TryStreamExt, future::join_all, stream};
 use switchback::tokio::{Duplex, bufread, write};
 use switchback::{DecodeOptions, Model, Options, chunks, compress};
 use tokio::io::{AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{TcpListener, TcpStream};
-use tokio::task::coop::{consume_budget, has_budget_remaining};
+use tokio::task::coop::consume_budget;
+use tokio::time::{Sleep, sleep};
 
 use crate::common::{content, drive};
 
@@ -82,33 +85,93 @@ async fn a_new_layout_reaches_the_core() -> io::Result<()> {
     Ok(())
 }
 
-/// How often `work` yields with the budget spent, which is what makes tokio look at its timers.
-async fn cooperative_yields<T>(work: impl Future<Output = io::Result<T>>) -> usize {
-    let (mut work, mut yields) = (pin!(work), 0);
-    let counted = poll_fn(|cx| {
-        let outcome = Pin::new(&mut work).poll(cx);
-        yields += usize::from(outcome.is_pending() && !has_budget_remaining());
-        outcome
-    });
-    counted.await.unwrap();
-    yields
+type Job<'a> = Pin<Box<dyn Future<Output = io::Result<()>> + 'a>>;
+
+/// Every adapter at work on `content` or its `wire`, over transports that never wait.
+fn jobs<'a>(content: &'a [u8], wire: &'a [u8]) -> Vec<Job<'a>> {
+    fn job<'a, T: 'a>(work: impl Future<Output = io::Result<T>> + 'a) -> Job<'a> {
+        Box::pin(work.map_ok(drop))
+    }
+    let chunk = |bytes: &[u8]| stream::iter([io::Result::Ok(Bytes::copy_from_slice(bytes))]);
+    let duplex = move || Duplex::new(tokio::io::join(wire, Vec::new()));
+    vec![
+        job(async { write::Encoder::new(Vec::new()).write_all(content).await }),
+        job(async { write::Decoder::new(Vec::new()).write_all(wire).await }),
+        job(async move { bufread::Encoder::new(content).read_to_end(&mut Vec::new()).await }),
+        job(async move { bufread::Decoder::new(wire).read_to_end(&mut Vec::new()).await }),
+        job(async move { duplex().write_all(content).await }),
+        job(async move { duplex().read_to_end(&mut Vec::new()).await }),
+        job(chunks::Encoder::new(chunk(content)).try_collect::<Vec<_>>()),
+        job(chunks::Decoder::new(chunk(wire)).try_collect::<Vec<_>>()),
+    ]
+}
+
+/// Content for some dozens of turns, and its wire.
+fn long_log() -> (Vec<u8>, Vec<u8>) {
+    let content = content::log(1 << 19, 4);
+    let wire = compress(&content);
+    (content, wire)
+}
+
+/// A timer that is due, and that fires once tokio looks at its timers.
+fn due_timer() -> Pin<Box<Sleep>> {
+    let mut timer = Box::pin(sleep(Duration::from_millis(1)));
+    // The first poll enters it in the wheel.
+    let _ = timer.as_mut().poll(&mut Context::from_waker(Waker::noop()));
+    std::thread::sleep(Duration::from_millis(3));
+    timer
+}
+
+/// `job`, failing if it takes more than the few turns that tokio needs to fire a timer.
+fn briefly(mut job: Job<'_>) -> impl Future<Output = ()> {
+    let mut turns = 0;
+    poll_fn(move |cx| {
+        turns += 1;
+        assert!(turns <= 3 && job.as_mut().poll(cx).is_pending(), "the timer was starved");
+        Poll::Pending
+    })
 }
 
 #[tokio::test]
-async fn work_is_charged_to_the_budget() {
-    // Some tens of milliseconds of work, on transports that never wait.
-    let content = content::log(1 << 20, 4);
-    let (wire, mut sink) = (compress(&content), Vec::new());
-    let chunk = |bytes: &[u8]| stream::iter([io::Result::Ok(Bytes::copy_from_slice(bytes))]);
-    let yields = [
-        cooperative_yields(write::Encoder::new(Vec::new()).write_all(&content)).await,
-        cooperative_yields(write::Decoder::new(Vec::new()).write_all(&wire)).await,
-        cooperative_yields(bufread::Encoder::new(&content[..]).read_to_end(&mut sink)).await,
-        cooperative_yields(bufread::Decoder::new(&wire[..]).read_to_end(&mut sink)).await,
-        cooperative_yields(chunks::Encoder::new(chunk(&content)).try_collect::<Vec<_>>()).await,
-        cooperative_yields(chunks::Decoder::new(chunk(&wire)).try_collect::<Vec<_>>()).await,
-    ];
-    assert!(yields.iter().all(|&count| count >= 20), "{yields:?}");
+async fn a_busy_adapter_lets_a_later_branch_of_its_select_run() {
+    let (content, wire) = long_log();
+    for job in jobs(&content, &wire) {
+        let timer = due_timer();
+        tokio::select! {
+            biased;
+            () = briefly(job) => {}
+            () = timer => {}
+        }
+    }
+}
+
+#[tokio::test]
+async fn all_adapters_together_let_the_last_branch_of_their_join_run() {
+    let (content, wire) = long_log();
+    let busy = join_all(jobs(&content, &wire).into_iter().map(briefly)).map(Ok);
+    assert_eq!(tokio::try_join!(biased; busy, due_timer().map(Err::<(), ()>)), Err(()));
+}
+
+#[tokio::test]
+async fn a_busy_adapter_lets_the_timer_of_another_task_fire() {
+    let (content, wire) = long_log();
+    for job in jobs(&content, &wire) {
+        let other = tokio::spawn(due_timer());
+        tokio::select! {
+            biased;
+            _ = other => {}
+            () = briefly(job) => {}
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_task_that_uses_many_short_lived_adapters_yields() {
+    let other = tokio::spawn(async {});
+    for _ in 0..200 {
+        write::Encoder::new(Vec::new()).write_all(b"short").await.unwrap();
+    }
+    assert!(other.is_finished());
 }
 
 #[tokio::test]

@@ -6,8 +6,10 @@
 //! All adapters keep these rules:
 //!
 //! - `Pending` means that nothing was taken, so any read, write or flush may be dropped halfway.
-//! - No poll works for much more than a millisecond, and a busy task yields to its neighbours.
-//! - Data that came before an error is delivered first. Errors stick, the transport's too.
+//! - No poll works for much more than a millisecond, and a busy task yields: to other tasks, and
+//!   to the other branches of its own `select!` or `join!`.
+//! - Data that came before an error is delivered first. Errors stick, the transport's too, except
+//!   those of blocking I/O that ask for another try: `WouldBlock`, `TimedOut` and `Interrupted`.
 //! - An [`Error`](crate::Error) of the stream lies inside the `io::Error`, where `downcast` finds
 //!   it. Input that ends too soon is `UnexpectedEof`, and other bad input is `InvalidData`.
 //! - The other direction of I/O passes through untouched.

@@ -6,12 +6,16 @@ mod failure;
 mod pace;
 mod pull;
 mod push;
+#[cfg(feature = "stream")]
+mod relay;
 
 pub(super) use self::buffer::Buffer;
 pub(super) use self::engine::Engine;
 pub(super) use self::pace::{Pace, Pacer};
 pub(super) use self::pull::{Pull, Source};
 pub(super) use self::push::{Push, Sink};
+#[cfg(feature = "stream")]
+pub(super) use self::relay::{Relay, Relayed};
 use crate::{Error, Flush, Progress, Stop};
 
 /// A core, and the account of the work that it has done.

@@ -17,15 +17,19 @@ pub enum Pace {
     /// It wakes itself and returns `Pending`.
     #[cfg(any(feature = "futures", all(feature = "stream", not(feature = "tokio"))))]
     Waking,
-    /// It also spends tokio's cooperative budget. A task that only wakes itself goes straight back
-    /// on the queue, and tokio then looks at its timers and sockets only every 61 polls.
+    /// It yields as tokio's `yield_now` does. A task that only wakes itself goes straight back on
+    /// the queue, and tokio then looks at its timers and sockets only every 61 polls.
     #[cfg(feature = "tokio")]
     Cooperative,
+    /// It is not polled, so it cannot yield. A turn spends all of tokio's cooperative budget, which
+    /// makes the task yield at its next read or write.
+    #[cfg(feature = "codec")]
+    Unpolled,
 }
 
 #[derive(Debug)]
 pub(in crate::io) struct Pacer {
-    pace: Pace,
+    pub pace: Pace,
     /// The work since the last yield.
     work: usize,
 }
@@ -37,10 +41,18 @@ impl Pacer {
 
     pub fn charge(&mut self, work: usize) {
         let before = self.work;
-        self.work = before.wrapping_add(work + CALL_WORK);
-        #[cfg(feature = "tokio")]
-        if self.pace == Pace::Cooperative {
-            coop::spend(before, work + CALL_WORK);
+        self.work = before.saturating_add(work + CALL_WORK);
+        match self.pace {
+            #[cfg(feature = "tokio")]
+            Pace::Cooperative => coop::spend(before, self.work, coop::UNITS_OF_A_TURN),
+            #[cfg(feature = "codec")]
+            Pace::Unpolled => {
+                coop::spend(before, self.work, coop::UNITS_OF_A_POLL);
+                if self.work >= TURN {
+                    self.work = 0;
+                }
+            }
+            _ => {}
         }
     }
 
@@ -65,8 +77,8 @@ impl Pacer {
         }
         self.work = 0;
         #[cfg(feature = "tokio")]
-        if self.is_cut_short() && tokio::task::coop::poll_proceed(cx).is_pending() {
-            return Poll::Pending;
+        if self.pace == Pace::Cooperative {
+            return coop::defer(cx);
         }
         cx.waker().wake_by_ref();
         Poll::Pending
@@ -75,23 +87,35 @@ impl Pacer {
 
 #[cfg(feature = "tokio")]
 mod coop {
+    use core::pin::pin;
     use core::task::{Context, Poll, Waker};
 
     use tokio::task::coop::{has_budget_remaining, poll_proceed};
 
-    /// What tokio gives a task for each poll.
-    const UNITS: usize = 128;
-    const UNIT: usize = super::TURN / UNITS;
+    use super::TURN;
 
-    /// Spends the units that `work` completes after `before`, or as many as are left.
-    pub fn spend(before: usize, work: usize) {
-        let units = ((before % UNIT + work) / UNIT).min(UNITS);
+    /// The budget that tokio gives a task for each poll.
+    pub const UNITS_OF_A_POLL: usize = 128;
+    /// What a turn spends of it. Once the budget is gone, no timer or socket of the task is ready,
+    /// so a turn must leave most of it for the other branches of a `select!` or `join!`. It spends
+    /// some, so that a task which goes through many short-lived adapters yields too.
+    pub const UNITS_OF_A_TURN: usize = UNITS_OF_A_POLL / 32;
+
+    /// Spends the units that the work from `before` to `after` begins, if a turn has `units`.
+    pub fn spend(before: usize, after: usize, units: usize) {
+        let begun = |work: usize| (work.min(TURN) * units).div_ceil(TURN);
         // While budget remains, no waker is needed.
         let mut cx = Context::from_waker(Waker::noop());
-        for _ in (0..units).take_while(|_| has_budget_remaining()) {
+        for _ in (begun(before)..begun(after)).take_while(|_| has_budget_remaining()) {
             if let Poll::Ready(unit) = poll_proceed(&mut cx) {
                 unit.made_progress();
             }
         }
+    }
+
+    /// Has the task woken once tokio has run the others and looked at its timers and sockets, or at
+    /// once outside a runtime. The first poll of `yield_now` arranges that, and keeps no state.
+    pub fn defer(cx: &mut Context<'_>) -> Poll<()> {
+        pin!(tokio::task::yield_now()).poll(cx)
     }
 }

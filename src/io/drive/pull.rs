@@ -96,7 +96,7 @@ impl<C: Engine> Pull<C> {
             ready!(self.drive.pacer.poll_turn(cx));
             let (input, then) = match self.state {
                 State::Running(then) => (&[][..], then),
-                _ => ready!(self.poll_input(cx, source)),
+                _ => ready!(self.poll_input(cx, source))?,
             };
             let progress = self.drive.run(input, output, then)?;
             if progress.consumed > 0 {
@@ -119,12 +119,16 @@ impl<C: Engine> Pull<C> {
         &mut self,
         cx: &mut Context<'_>,
         source: &'a mut impl Source,
-    ) -> Poll<(&'a [u8], Flush)> {
+    ) -> Poll<io::Result<(&'a [u8], Flush)>> {
         let may_flush = self.state == State::Hungry && self.idle == Idle::Flush;
-        Poll::Ready(match source.poll_fill(cx) {
+        Poll::Ready(Ok(match source.poll_fill(cx) {
             Poll::Ready(Ok([])) => (&[], Flush::Finish),
             Poll::Ready(Ok(input)) => (input, Flush::None),
             Poll::Ready(Err(error)) if error.kind() == io::ErrorKind::Interrupted => {
+                // As with `BufReader`, a signal can end a blocking read. No async caller retries.
+                if self.drive.pacer.pace == Pace::Blocking {
+                    return Poll::Ready(Err(error));
+                }
                 (&[], Flush::None)
             }
             Poll::Ready(Err(error)) => {
@@ -133,6 +137,6 @@ impl<C: Engine> Pull<C> {
             }
             Poll::Pending if may_flush && !self.drive.pacer.is_cut_short() => (&[], Flush::Sync),
             Poll::Pending => return Poll::Pending,
-        })
+        }))
     }
 }

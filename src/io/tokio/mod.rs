@@ -1,8 +1,9 @@
 //! Adapters for `tokio::io`.
 //!
 //! Start with [`Duplex`] for a socket. The adapters in [`bufread`] and [`write`](mod@write) work one
-//! way, and stand where async-compression's do. All keep the rules in [`adapter`](crate::adapter),
-//! and charge their work to tokio's cooperative budget, so timers and other tasks keep running.
+//! way, and stand where async-compression's do. All keep the rules in [`adapter`](crate::adapter).
+//! A busy one yields as `yield_now` does, so timers, other tasks and the other branches of a
+//! `select!` keep running.
 //!
 //! ```
 //! use switchback::tokio::Duplex;
@@ -17,6 +18,23 @@
 //! assert_eq!(far.lines().next_line().await?.unwrap(), "ping");
 //! # Ok(())
 //! # }
+//! ```
+//!
+//! # Imports
+//! This module has the name of the crate that it serves, as `futures` has. Import by name, as
+//! above. After `use switchback::*` the bare name is ambiguous; to settle it, import the crate too:
+//!
+//! ```
+//! use ::tokio;
+//! use switchback::tokio::Duplex;
+//! use switchback::*;
+//! use tokio::io::AsyncWriteExt;
+//!
+//! #[tokio::main(flavor = "current_thread")]
+//! async fn main() -> std::io::Result<()> {
+//!     let (sending, receiving) = (Options::new().check(Check::Flush), DecodeOptions::new());
+//!     Duplex::with_options(tokio::io::empty(), &sending, &receiving).shutdown().await
+//! }
 //! ```
 
 mod duplex;

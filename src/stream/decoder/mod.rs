@@ -120,21 +120,22 @@ impl Decoder {
     /// [`Error::Empty`], [`Error::Unfinished`] or [`Error::Truncated`] unless the input ended with a
     /// stream, or an error that was found before.
     pub fn end_of_input(&mut self) -> Result<(), Error> {
+        self.check_end().inspect_err(|error| self.due = Some(Err(error.clone())))
+    }
+
+    /// What [`end_of_input`](Self::end_of_input) would say, while more input may still come.
+    pub(crate) fn check_end(&self) -> Result<(), Error> {
         let offset = self.total_in;
-        let error = match (&self.due, &self.reader) {
-            (Some(Err(error)), _) => error.clone(),
-            (Some(Ok(Stop::Finished)), _) => return Ok(()),
-            _ if !self.carried.is_empty() => Error::Truncated { offset },
-            (_, None) if self.has_finished_one => return Ok(()),
-            (_, None) => Error::Empty,
-            (_, Some(reader)) if !reader.rests_at(offset) => Error::Truncated { offset },
-            (_, Some(reader)) if self.options.may_end_at_flush && !reader.holds_back() => {
-                return Ok(());
-            }
-            (_, Some(_)) => Error::Unfinished { offset },
-        };
-        self.due = Some(Err(error.clone()));
-        Err(error)
+        match (&self.due, &self.reader) {
+            (Some(Err(error)), _) => Err(error.clone()),
+            (Some(Ok(Stop::Finished)), _) => Ok(()),
+            _ if !self.carried.is_empty() => Err(Error::Truncated { offset }),
+            (_, None) if self.has_finished_one => Ok(()),
+            (_, None) => Err(Error::Empty),
+            (_, Some(reader)) if !reader.rests_at(offset) => Err(Error::Truncated { offset }),
+            (_, Some(reader)) if self.options.may_end_at_flush && !reader.holds_back() => Ok(()),
+            (_, Some(_)) => Err(Error::Unfinished { offset }),
+        }
     }
 
     /// Forgets all input and any error, and starts anew with the same options.

@@ -1,0 +1,97 @@
+//! Driving a core between chunks: `Bytes` in, `Bytes` out.
+
+use core::task::{Context, Poll, ready};
+
+use bytes::{Buf, Bytes};
+
+use super::{Buffer, Drive, Engine, Pace};
+use crate::{Error, Flush, Stop};
+
+/// What a [`Relay`] has for its caller.
+#[derive(Debug)]
+pub(in crate::io) enum Relayed {
+    /// Output, which is never empty.
+    Chunk(Bytes),
+    /// All that the input so far stands for was handed out.
+    Hungry,
+    Ended,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum State {
+    Hungry,
+    Running(Flush),
+    Ended,
+}
+
+#[derive(Debug)]
+pub(in crate::io) struct Relay<C> {
+    pub drive: Drive<C>,
+    state: State,
+    /// What the core has not taken of the last chunk.
+    pub input: Bytes,
+    pub output: Buffer,
+}
+
+impl<C> Relay<C> {
+    pub fn has_ended(&self) -> bool {
+        self.state == State::Ended
+    }
+}
+
+impl<C: Engine> Relay<C> {
+    pub fn new(core: C, pace: Pace) -> Self {
+        let (input, output) = Default::default();
+        Self { drive: Drive::new(core, pace), state: State::Hungry, input, output }
+    }
+
+    /// Gives a hungry relay its next chunk, and says what is to follow it.
+    pub fn feed(&mut self, chunk: Bytes, then: Flush) {
+        (self.input, self.state) = (chunk, State::Running(then));
+    }
+
+    /// Says that no chunk follows the last.
+    pub fn finish(&mut self) {
+        if !self.has_ended() {
+            self.state = State::Running(Flush::Finish);
+        }
+    }
+
+    /// Ends with no more output.
+    pub fn abandon(&mut self) {
+        self.state = State::Ended;
+    }
+
+    /// An error comes after the output before it, and ends the relay.
+    pub fn poll(&mut self, cx: &mut Context<'_>) -> Poll<Result<Relayed, Error>> {
+        loop {
+            if self.has_ended() {
+                return Poll::Ready(Ok(Relayed::Ended));
+            }
+            ready!(self.drive.pacer.poll_turn(cx));
+            let State::Running(then) = self.state else { return Poll::Ready(Ok(Relayed::Hungry)) };
+            match self.drive.run(&self.input, self.output.spare(), then) {
+                Ok(progress) => {
+                    self.input.advance(progress.consumed);
+                    self.output.fill(progress.produced);
+                    match progress.stop {
+                        Stop::Yield => continue,
+                        Stop::NeedsRoom => {}
+                        Stop::NeedsInput | Stop::Flushed => self.state = State::Hungry,
+                        Stop::Finished => self.state = State::Ended,
+                    }
+                }
+                Err(error) if self.output.is_empty() => {
+                    self.abandon();
+                    return Poll::Ready(Err(error));
+                }
+                Err(_) => {}
+            }
+            if !self.output.is_empty() {
+                let chunk = Bytes::copy_from_slice(self.output.filled());
+                self.output.consume(chunk.len());
+                return Poll::Ready(Ok(Relayed::Chunk(chunk)));
+            }
+        }
+    }
+}
