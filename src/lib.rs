@@ -46,6 +46,7 @@ mod format;
 mod io;
 mod model;
 mod models;
+mod pace;
 mod plan;
 mod profile;
 pub mod segment;
@@ -69,6 +70,7 @@ pub use io::{
     adapter,
     blocking::{bufread, write},
 };
+pub use pace::Pacer;
 pub use profile::{Profile, train};
 pub use stream::{
     DecodeOptions, Decoder, Encoder, Flush, Options, Progress, Search, Stop, WindowSize, compress,

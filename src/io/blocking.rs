@@ -5,7 +5,7 @@ use std::io::{self, BufRead, ErrorKind, IoSlice, Read, Write};
 
 use super::adapter::{Blocking, Reader, Writer};
 use super::drive::{Engine, Sink, Source};
-use crate::Decoder;
+use crate::stream::Decoder;
 
 pub mod bufread {
     //! Adapters that read from a [`BufRead`](std::io::BufRead).
@@ -15,10 +15,10 @@ pub mod bufread {
     //! An encoder cannot tell that a blocking source will block, so use
     //! [`write::Encoder`](crate::write::Encoder) and flush it where messages end.
 
-    use crate::adapter::{Blocking, Reader};
+    use crate::io::adapter::{Blocking, Reader};
 
     /// Reads the wire for the content of `R`.
-    pub type Encoder<R> = Reader<R, crate::Encoder, Blocking>;
+    pub type Encoder<R> = Reader<R, crate::stream::Encoder, Blocking>;
 
     /// Reads the content for the wire in `R`.
     ///
@@ -30,7 +30,7 @@ pub mod bufread {
     /// assert_eq!(lines.collect::<Result<Vec<_>, _>>()?, ["one", "two"]);
     /// # Ok::<(), std::io::Error>(())
     /// ```
-    pub type Decoder<R> = Reader<R, crate::Decoder, Blocking>;
+    pub type Decoder<R> = Reader<R, crate::stream::Decoder, Blocking>;
 }
 
 pub mod write {
@@ -39,7 +39,7 @@ pub mod write {
     //! `WouldBlock` and `TimedOut` are passed on and do not stick: the call took nothing, and may be
     //! repeated. A write that is `Interrupted` is repeated at once, as `BufWriter` does.
 
-    use crate::adapter::{Blocking, Writer};
+    use crate::io::adapter::{Blocking, Writer};
 
     /// Takes content, and writes the wire to `W`.
     ///
@@ -52,10 +52,10 @@ pub mod write {
     /// assert_eq!(switchback::decompress(encoder.get_ref())?, b"a rose is a rose is a rose");
     /// # Ok::<(), std::io::Error>(())
     /// ```
-    pub type Encoder<W> = Writer<W, crate::Encoder, Blocking>;
+    pub type Encoder<W> = Writer<W, crate::stream::Encoder, Blocking>;
 
     /// Takes wire, and writes the content to `W`.
-    pub type Decoder<W> = Writer<W, crate::Decoder, Blocking>;
+    pub type Decoder<W> = Writer<W, crate::stream::Decoder, Blocking>;
 }
 
 /// A transport as the drive loop sees it: `Pending` when it is not ready.

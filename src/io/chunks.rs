@@ -27,8 +27,8 @@ use futures_core::{FusedStream, Stream};
 use pin_project_lite::pin_project;
 
 use super::drive::{Engine, Pace, Relay, Relayed};
-use crate::stream::Idle;
-use crate::{DecodeOptions, Error, Flush, Layout, Options};
+use crate::format::{Error, Layout};
+use crate::stream::{DecodeOptions, Flush, Idle, Options};
 
 #[cfg(feature = "tokio")]
 const PACE: Pace = Pace::Cooperative;
@@ -39,11 +39,11 @@ const PACE: Pace = Pace::Waking;
 ///
 /// Under [`Options::hold_when_idle`] it does not flush, so the wire is the same however the content
 /// is cut into chunks. An error of `S` then ends the stream without the content that was held.
-pub type Encoder<S> = Chunks<S, crate::Encoder>;
+pub type Encoder<S> = Chunks<S, crate::stream::Encoder>;
 
 /// The content for the chunks of wire in `S`, whose error type must be able to hold an [`Error`],
 /// as `io::Error` and `Box<dyn Error>` can.
-pub type Decoder<S> = Chunks<S, crate::Decoder>;
+pub type Decoder<S> = Chunks<S, crate::stream::Decoder>;
 
 pin_project! {
     /// A stream of chunks through the sans-io core `C`. Use it as [`Encoder`] or [`Decoder`].
@@ -66,7 +66,11 @@ impl<S> Encoder<S> {
     /// Encodes the chunks of `inner`.
     pub fn with_options(inner: S, options: &Options) -> Self {
         let after_chunk = if options.idle == Idle::Hold { Flush::None } else { Flush::Sync };
-        Self { inner, relay: Relay::new(crate::Encoder::with_options(options), PACE), after_chunk }
+        Self {
+            inner,
+            relay: Relay::new(crate::stream::Encoder::with_options(options), PACE),
+            after_chunk,
+        }
     }
 
     /// Changes the layout of the content that is not yet taken; see
@@ -89,7 +93,7 @@ impl<S> Decoder<S> {
 
     /// Decodes the chunks of `inner`.
     pub fn with_options(inner: S, options: &DecodeOptions) -> Self {
-        let relay = Relay::new(crate::Decoder::with_options(options), PACE);
+        let relay = Relay::new(crate::stream::Decoder::with_options(options), PACE);
         Self { inner, relay, after_chunk: Flush::None }
     }
 }

@@ -31,7 +31,8 @@ use bytes::{Buf, Bytes, BytesMut};
 
 use super::adapter::Totals;
 use super::drive::{Drive, Pace};
-use crate::{DecodeOptions, Decoder, Encoder, Error, Flush, Layout, Options, Stop};
+use crate::format::{Error, Layout};
+use crate::stream::{DecodeOptions, Decoder, Encoder, Flush, Options, Stop};
 
 /// The bytes that one call of the core may produce.
 const PIECE: usize = 2048;
@@ -142,7 +143,7 @@ impl Codec {
     }
 
     fn read(&mut self, wire: &mut BytesMut) -> Result<Option<Bytes>, Error> {
-        let (Drive { core: decoder, pacer }, mut piece) = (&mut self.receiving, [0; PIECE]);
+        let (Drive { core: decoder, turn }, mut piece) = (&mut self.receiving, [0; PIECE]);
         loop {
             if let Some(error) = &self.refusal {
                 return Err(error.clone());
@@ -152,7 +153,7 @@ impl Codec {
                 return Err(Error::TrailingJunk { offset: decoder.total_in() });
             }
             let progress = decoder.decode(wire, &mut piece)?;
-            pacer.charge(progress.work);
+            turn.charge(&progress);
             wire.advance(progress.consumed);
             if progress.produced > self.max_message.saturating_sub(self.partial.len()) {
                 self.refusal = Some(Error::MessageLimit { limit: self.max_message });

@@ -1,5 +1,7 @@
 //! What a call of the core is asked to do, and what it reports.
 
+use core::time::Duration;
+
 /// What the encoder does once it has taken all the input of a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -41,4 +43,13 @@ pub struct Progress {
     pub stop: Stop,
     /// The work that it charged to its budget.
     pub(crate) work: usize,
+}
+
+impl Progress {
+    /// About how long the call would take on a current server core. The figure is counted, not
+    /// timed, so it is the same everywhere; a later release may count differently. A
+    /// [`Pacer`](crate::Pacer) adds it up.
+    pub fn work(&self) -> Duration {
+        Duration::from_nanos(self.work as u64)
+    }
 }

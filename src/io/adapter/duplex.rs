@@ -5,9 +5,14 @@ use core::pin::Pin;
 
 use pin_project_lite::pin_project;
 
-use super::{ReadAhead, Reader, Runtime, Totals, Writer};
+use super::read_ahead::ReadAhead;
+use super::reader::Reader;
+use super::runtime::Runtime;
+use super::totals::Totals;
+use super::writer::Writer;
+use crate::format::Layout;
 use crate::io::drive::Buffer;
-use crate::{DecodeOptions, Decoder, Encoder, Layout, Options};
+use crate::stream::{DecodeOptions, Decoder, Encoder, Options};
 
 type Incoming<R, M> = Reader<ReadAhead<R>, Decoder, M>;
 type Outgoing<W, M> = Writer<W, Encoder, M>;

@@ -23,64 +23,15 @@ mod duplex;
 #[cfg(any(feature = "tokio", feature = "futures"))]
 mod read_ahead;
 mod reader;
+mod runtime;
+mod totals;
 mod writer;
 
+#[cfg(feature = "futures")]
+pub use self::runtime::Futures;
+#[cfg(feature = "tokio")]
+pub use self::runtime::Tokio;
+pub use self::runtime::{Blocking, Runtime};
 #[cfg(any(feature = "tokio", feature = "futures"))]
 pub use self::{duplex::Duplex, read_ahead::ReadAhead};
-pub use self::{reader::Reader, writer::Writer};
-use super::drive::Pace;
-
-/// A family of I/O traits. It cannot be implemented outside this crate.
-pub trait Runtime: sealed::Paced {}
-
-mod sealed {
-    pub trait Paced {
-        const PACE: super::Pace;
-    }
-}
-
-/// The traits of `std::io`.
-#[derive(Debug)]
-pub enum Blocking {}
-
-impl Runtime for Blocking {}
-
-impl sealed::Paced for Blocking {
-    const PACE: Pace = Pace::Blocking;
-}
-
-/// The traits of `tokio::io`.
-#[cfg(feature = "tokio")]
-#[derive(Debug)]
-pub enum Tokio {}
-
-#[cfg(feature = "tokio")]
-impl Runtime for Tokio {}
-
-#[cfg(feature = "tokio")]
-impl sealed::Paced for Tokio {
-    const PACE: Pace = Pace::Cooperative;
-}
-
-/// The traits of `futures-io`.
-#[cfg(feature = "futures")]
-#[derive(Debug)]
-pub enum Futures {}
-
-#[cfg(feature = "futures")]
-impl Runtime for Futures {}
-
-#[cfg(feature = "futures")]
-impl sealed::Paced for Futures {
-    const PACE: Pace = Pace::Waking;
-}
-
-/// The bytes that went one way through a connection.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct Totals {
-    /// Before encoding, or after decoding.
-    pub content: u64,
-    /// On the transport.
-    pub wire: u64,
-}
+pub use self::{reader::Reader, totals::Totals, writer::Writer};

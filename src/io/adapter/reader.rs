@@ -4,10 +4,10 @@ use core::{marker::PhantomData, pin::Pin};
 
 use pin_project_lite::pin_project;
 
-use super::Runtime;
+use super::runtime::Runtime;
+use crate::format::Layout;
 use crate::io::drive::{Engine, Pull};
-use crate::stream::Idle;
-use crate::{DecodeOptions, Decoder, Encoder, Layout, Options};
+use crate::stream::{DecodeOptions, Decoder, Encoder, Idle, Options};
 
 pin_project! {
     /// Reads from a buffered reader `R` through an encoder or a decoder.

@@ -4,9 +4,10 @@ use core::{marker::PhantomData, pin::Pin};
 
 use pin_project_lite::pin_project;
 
-use super::Runtime;
+use super::runtime::Runtime;
+use crate::format::Layout;
 use crate::io::drive::{Engine, Push};
-use crate::{DecodeOptions, Decoder, Encoder, Layout, Options};
+use crate::stream::{DecodeOptions, Decoder, Encoder, Options};
 
 pin_project! {
     /// Writes to a writer `W` through an encoder or a decoder.

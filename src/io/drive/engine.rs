@@ -1,6 +1,7 @@
 //! The encoder and the decoder behind one face.
 
-use crate::{Decoder, Encoder, Error, Flush, Progress, Stop};
+use crate::format::Error;
+use crate::stream::{Decoder, Encoder, Flush, Progress, Stop};
 
 /// A sans-io core that behaves as [`Encoder::encode`] does: it stops with [`Stop::Flushed`] only
 /// when it was asked to flush, and with [`Stop::Finished`] only when it will never do more.

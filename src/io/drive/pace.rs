@@ -1,13 +1,9 @@
-//! When a task has worked long enough that others should run.
+//! How a task lets others run, under each runtime.
 
 use core::task::{Context, Poll};
 
-use crate::model::Budget;
-
-/// The work after which a task yields. The call that passes it may add a whole share.
-const TURN: usize = Budget::SHARE / 2;
-/// What a call of the core is charged beside its work, so that even empty calls end a turn.
-const CALL_WORK: usize = 100;
+use crate::pace::Pacer;
+use crate::stream::Progress;
 
 /// How a task gives way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,29 +23,30 @@ pub enum Pace {
     Unpolled,
 }
 
+/// A task's turn under its runtime.
 #[derive(Debug)]
-pub(in crate::io) struct Pacer {
+pub(in crate::io) struct Turn {
     pub pace: Pace,
-    /// The work since the last yield.
-    work: usize,
+    pacer: Pacer,
 }
 
-impl Pacer {
+impl Turn {
     pub fn new(pace: Pace) -> Self {
-        Self { pace, work: 0 }
+        Self { pace, pacer: Pacer::new() }
     }
 
-    pub fn charge(&mut self, work: usize) {
-        let before = self.work;
-        self.work = before.saturating_add(work + CALL_WORK);
+    pub fn charge(&mut self, progress: &Progress) {
+        #[cfg(feature = "tokio")]
+        let before = self.pacer.work;
+        self.pacer.charge(progress);
         match self.pace {
             #[cfg(feature = "tokio")]
-            Pace::Cooperative => coop::spend(before, self.work, coop::UNITS_OF_A_TURN),
+            Pace::Cooperative => coop::spend(before, self.pacer.work, coop::UNITS_OF_A_TURN),
             #[cfg(feature = "codec")]
             Pace::Unpolled => {
-                coop::spend(before, self.work, coop::UNITS_OF_A_POLL);
-                if self.work >= TURN {
-                    self.work = 0;
+                coop::spend(before, self.pacer.work, coop::UNITS_OF_A_POLL);
+                if !self.pacer.has_time() {
+                    self.pacer.end_turn();
                 }
             }
             _ => {}
@@ -58,7 +55,7 @@ impl Pacer {
 
     /// Whether the turn goes on.
     pub fn has_time(&self) -> bool {
-        self.pace == Pace::Blocking || self.work < TURN && !self.is_cut_short()
+        self.pace == Pace::Blocking || self.pacer.has_time() && !self.is_cut_short()
     }
 
     /// Whether the runtime has ended the turn, so that even a busy transport says `Pending`.
@@ -71,17 +68,16 @@ impl Pacer {
     }
 
     /// Yields if the turn is over.
-    pub fn poll_turn(&mut self, cx: &mut Context<'_>) -> Poll<()> {
+    pub fn poll(&mut self, cx: &mut Context<'_>) -> Poll<()> {
         if self.has_time() {
             return Poll::Ready(());
         }
-        self.work = 0;
         #[cfg(feature = "tokio")]
         if self.pace == Pace::Cooperative {
+            self.pacer.end_turn();
             return coop::defer(cx);
         }
-        cx.waker().wake_by_ref();
-        Poll::Pending
+        self.pacer.poll_turn(cx)
     }
 }
 
@@ -92,7 +88,7 @@ mod coop {
 
     use tokio::task::coop::{has_budget_remaining, poll_proceed};
 
-    use super::TURN;
+    use crate::pace::TURN;
 
     /// The budget that tokio gives a task for each poll.
     pub const UNITS_OF_A_POLL: usize = 128;

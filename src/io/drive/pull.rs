@@ -3,9 +3,12 @@
 use core::task::{Context, Poll, ready};
 use std::io;
 
-use super::{Buffer, Drive, Engine, Pace, failure::Failure};
-use crate::stream::Idle;
-use crate::{Flush, Stop};
+use super::buffer::Buffer;
+use super::engine::Engine;
+use super::failure::Failure;
+use super::pace::Pace;
+use super::run::Drive;
+use crate::stream::{Flush, Idle, Stop};
 
 /// A buffered reader of any runtime.
 pub(in crate::io) trait Source {
@@ -93,7 +96,7 @@ impl<C: Engine> Pull<C> {
                 State::Flushed => self.failure.check()?,
                 State::Running(_) | State::Hungry => {}
             }
-            ready!(self.drive.pacer.poll_turn(cx));
+            ready!(self.drive.turn.poll(cx));
             let (input, then) = match self.state {
                 State::Running(then) => (&[][..], then),
                 _ => ready!(self.poll_input(cx, source))?,
@@ -126,7 +129,7 @@ impl<C: Engine> Pull<C> {
             Poll::Ready(Ok(input)) => (input, Flush::None),
             Poll::Ready(Err(error)) if error.kind() == io::ErrorKind::Interrupted => {
                 // As with `BufReader`, a signal can end a blocking read. No async caller retries.
-                if self.drive.pacer.pace == Pace::Blocking {
+                if self.drive.turn.pace == Pace::Blocking {
                     return Poll::Ready(Err(error));
                 }
                 (&[], Flush::None)
@@ -135,7 +138,7 @@ impl<C: Engine> Pull<C> {
                 self.failure.set(error);
                 (&[], Flush::Sync)
             }
-            Poll::Pending if may_flush && !self.drive.pacer.is_cut_short() => (&[], Flush::Sync),
+            Poll::Pending if may_flush && !self.drive.turn.is_cut_short() => (&[], Flush::Sync),
             Poll::Pending => return Poll::Pending,
         }))
     }

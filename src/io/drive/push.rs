@@ -3,8 +3,13 @@
 use core::task::{Context, Poll, ready};
 use std::io::{self, ErrorKind, IoSlice};
 
-use super::{Buffer, Drive, Engine, Pace, failure::Failure};
-use crate::{Error, Flush, Stop};
+use super::buffer::Buffer;
+use super::engine::Engine;
+use super::failure::Failure;
+use super::pace::Pace;
+use super::run::Drive;
+use crate::format::Error;
+use crate::stream::{Flush, Stop};
 
 /// A writer of any runtime.
 pub(in crate::io) trait Sink {
@@ -60,7 +65,7 @@ impl<C: Engine> Push<C> {
         }
         let mut offered = first.len();
         for slice in slices {
-            if taken < offered || !self.drive.pacer.has_time() {
+            if taken < offered || !self.drive.turn.has_time() {
                 break;
             }
             // An error sticks in the core, for the next call to report.
@@ -126,7 +131,7 @@ impl<C: Engine> Push<C> {
             if self.unsent.is_full() {
                 ready!(self.poll_drain(cx, sink))?;
             }
-            ready!(self.drive.pacer.poll_turn(cx));
+            ready!(self.drive.turn.poll(cx));
             let progress = match self.drive.run(input, self.unsent.spare(), then) {
                 Ok(progress) => progress,
                 Err(error) => {

@@ -4,8 +4,12 @@ use core::task::{Context, Poll, ready};
 
 use bytes::{Buf, Bytes};
 
-use super::{Buffer, Drive, Engine, Pace};
-use crate::{Error, Flush, Stop};
+use super::buffer::Buffer;
+use super::engine::Engine;
+use super::pace::Pace;
+use super::run::Drive;
+use crate::format::Error;
+use crate::stream::{Flush, Stop};
 
 /// What a [`Relay`] has for its caller.
 #[derive(Debug)]
@@ -68,7 +72,7 @@ impl<C: Engine> Relay<C> {
             if self.has_ended() {
                 return Poll::Ready(Ok(Relayed::Ended));
             }
-            ready!(self.drive.pacer.poll_turn(cx));
+            ready!(self.drive.turn.poll(cx));
             let State::Running(then) = self.state else { return Poll::Ready(Ok(Relayed::Hungry)) };
             match self.drive.run(&self.input, self.output.spare(), then) {
                 Ok(progress) => {

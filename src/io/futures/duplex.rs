@@ -6,7 +6,7 @@ use std::io::{self, IoSlice};
 
 use futures_io::{AsyncBufRead, AsyncRead, AsyncWrite};
 
-use crate::adapter::{Duplex, Futures, ReadAhead};
+use crate::io::adapter::{Duplex, ReadAhead, Futures};
 
 impl<T: AsyncWrite> Duplex<T, Futures> {
     /// Ends the outgoing stream and flushes the transport, but leaves it open.

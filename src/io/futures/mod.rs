@@ -9,30 +9,30 @@ mod reader;
 mod writer;
 
 /// A connection that encodes what is written and decodes what is read.
-pub type Duplex<T> = crate::adapter::Duplex<T, crate::adapter::Futures>;
+pub type Duplex<T> = crate::io::adapter::Duplex<T, crate::io::adapter::Futures>;
 
 pub mod bufread {
     //! Adapters that read from an `AsyncBufRead`.
 
-    use crate::adapter::{Futures, Reader};
+    use crate::io::adapter::{Futures, Reader};
 
     /// Reads the wire for the content of `R`.
-    pub type Encoder<R> = Reader<R, crate::Encoder, Futures>;
+    pub type Encoder<R> = Reader<R, crate::stream::Encoder, Futures>;
 
     /// Reads the content for the wire in `R`.
-    pub type Decoder<R> = Reader<R, crate::Decoder, Futures>;
+    pub type Decoder<R> = Reader<R, crate::stream::Decoder, Futures>;
 }
 
 pub mod write {
     //! Adapters that write to an `AsyncWrite`.
 
-    use crate::adapter::{Futures, Writer};
+    use crate::io::adapter::{Futures, Writer};
 
     /// Takes content, and writes the wire to `W`.
-    pub type Encoder<W> = Writer<W, crate::Encoder, Futures>;
+    pub type Encoder<W> = Writer<W, crate::stream::Encoder, Futures>;
 
     /// Takes wire, and writes the content to `W`.
-    pub type Decoder<W> = Writer<W, crate::Decoder, Futures>;
+    pub type Decoder<W> = Writer<W, crate::stream::Decoder, Futures>;
 }
 
 /// A transport as the drive loop sees it.

@@ -7,9 +7,9 @@ use std::io::{self, IoSlice};
 use futures_io::{AsyncBufRead, AsyncRead, AsyncWrite};
 
 use super::Polled;
-use crate::Decoder;
-use crate::adapter::{Futures, Reader};
+use crate::io::adapter::{Reader, Futures};
 use crate::io::drive::{Engine, Source};
+use crate::stream::Decoder;
 
 impl<R: AsyncBufRead> Source for Polled<'_, R> {
     fn poll_fill(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<&[u8]>> {

@@ -7,7 +7,7 @@ use std::io::{self, IoSlice};
 use futures_io::{AsyncBufRead, AsyncRead, AsyncWrite};
 
 use super::Polled;
-use crate::adapter::{Futures, Writer};
+use crate::io::adapter::{Futures, Writer};
 use crate::io::drive::{Engine, Sink};
 
 impl<W: AsyncWrite> Sink for Polled<'_, W> {

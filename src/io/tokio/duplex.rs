@@ -6,7 +6,7 @@ use std::io::{self, IoSlice};
 
 use tokio::io::{AsyncBufRead, AsyncRead, AsyncWrite, ReadBuf};
 
-use crate::adapter::{Duplex, ReadAhead, Tokio};
+use crate::io::adapter::{Duplex, ReadAhead, Tokio};
 
 impl<T: AsyncWrite> Duplex<T, Tokio> {
     /// Ends the outgoing stream and flushes the transport, but leaves it open.

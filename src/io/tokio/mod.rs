@@ -42,30 +42,30 @@ mod reader;
 mod writer;
 
 /// A connection that encodes what is written and decodes what is read.
-pub type Duplex<T> = crate::adapter::Duplex<T, crate::adapter::Tokio>;
+pub type Duplex<T> = crate::io::adapter::Duplex<T, crate::io::adapter::Tokio>;
 
 pub mod bufread {
     //! Adapters that read from an `AsyncBufRead`.
 
-    use crate::adapter::{Reader, Tokio};
+    use crate::io::adapter::{Reader, Tokio};
 
     /// Reads the wire for the content of `R`.
-    pub type Encoder<R> = Reader<R, crate::Encoder, Tokio>;
+    pub type Encoder<R> = Reader<R, crate::stream::Encoder, Tokio>;
 
     /// Reads the content for the wire in `R`.
-    pub type Decoder<R> = Reader<R, crate::Decoder, Tokio>;
+    pub type Decoder<R> = Reader<R, crate::stream::Decoder, Tokio>;
 }
 
 pub mod write {
     //! Adapters that write to an `AsyncWrite`.
 
-    use crate::adapter::{Tokio, Writer};
+    use crate::io::adapter::{Tokio, Writer};
 
     /// Takes content, and writes the wire to `W`.
-    pub type Encoder<W> = Writer<W, crate::Encoder, Tokio>;
+    pub type Encoder<W> = Writer<W, crate::stream::Encoder, Tokio>;
 
     /// Takes wire, and writes the content to `W`.
-    pub type Decoder<W> = Writer<W, crate::Decoder, Tokio>;
+    pub type Decoder<W> = Writer<W, crate::stream::Decoder, Tokio>;
 }
 
 /// A transport as the drive loop sees it.

@@ -7,9 +7,9 @@ use std::io::{self, IoSlice};
 use tokio::io::{AsyncBufRead, AsyncRead, AsyncWrite, ReadBuf};
 
 use super::Polled;
-use crate::Decoder;
-use crate::adapter::{Reader, Tokio};
+use crate::io::adapter::{Reader, Tokio};
 use crate::io::drive::{Engine, Source};
+use crate::stream::Decoder;
 
 /// The most of a caller's buffer that one read initialises. A large one would otherwise be zeroed
 /// anew for every short message.

@@ -7,7 +7,7 @@ use std::io::{self, IoSlice};
 use tokio::io::{AsyncBufRead, AsyncRead, AsyncWrite, ReadBuf};
 
 use super::Polled;
-use crate::adapter::{Tokio, Writer};
+use crate::io::adapter::{Tokio, Writer};
 use crate::io::drive::{Engine, Sink};
 
 impl<W: AsyncWrite> Sink for Polled<'_, W> {
