@@ -6,7 +6,7 @@ use std::io::{self, IoSlice};
 
 use futures_io::{AsyncBufRead, AsyncRead, AsyncWrite};
 
-use crate::io::adapter::{Duplex, ReadAhead, Futures};
+use crate::io::adapter::{Duplex, Futures, ReadAhead};
 
 impl<T: AsyncWrite> Duplex<T, Futures> {
     /// Ends the outgoing stream and flushes the transport, but leaves it open.

@@ -7,7 +7,7 @@ use std::io::{self, IoSlice};
 use futures_io::{AsyncBufRead, AsyncRead, AsyncWrite};
 
 use super::Polled;
-use crate::io::adapter::{Reader, Futures};
+use crate::io::adapter::{Futures, Reader};
 use crate::io::drive::{Engine, Source};
 use crate::stream::Decoder;
 
