@@ -13,7 +13,7 @@
 use alloc::{vec, vec::Vec};
 use core::hint::select_unpredictable;
 
-use fearless_simd::{i16x16, prelude::*, u16x16};
+use fearless_simd::{i8x32, i16x16, prelude::*, u16x16};
 
 use crate::entropy::Side;
 use crate::simd::mul_high;
@@ -94,15 +94,17 @@ fn with_first<S: Simd>(simd: S, lanes: u16x16<S>, first: u16) -> u16x16<S> {
 /// Codes a symbol, given the part of [`SHARED`] that lies below each.
 #[inline(always)]
 fn code<S: Simd, C: Side>(simd: S, side: &mut C, shares: u16x16<S>, symbol: usize) -> usize {
-    // Lane 0 stands for both ends: it is the total, and zero without its top bit.
-    let bounds = with_first(simd, shares + u16x16::simd_from(simd, INDICES), TOTAL);
+    let below = shares + u16x16::simd_from(simd, INDICES);
     let symbol = if C::DECODES {
-        let point = side.peek(TOTAL.into()) as i16;
-        let beyond = bounds.bitcast::<i16x16<S>>().simd_gt(point).to_bitmask() as u32;
-        (beyond >> 1 | 1 << ESCAPE).trailing_zeros() as usize
+        // A mask of bytes, two for each lane, is quicker to come by than one of lanes.
+        let beyond = below.bitcast::<i16x16<S>>().simd_gt(side.peek(TOTAL.into()) as i16);
+        let beyond = beyond.to_vector().bitcast::<i8x32<S>>().simd_lt(0).to_bitmask();
+        ((beyond >> 2 | 1 << (2 * ESCAPE)).trailing_zeros() / 2) as usize
     } else {
         symbol
     } % SYMBOLS;
+    // Lane 0 stands for both ends: it is the total, and zero without its top bit.
+    let bounds = with_first(simd, below, TOTAL);
     let (from, to) = (bounds[symbol] % TOTAL, bounds[(symbol + 1) % SYMBOLS]);
     side.take(TOTAL.into(), from.into(), to.into());
     symbol

@@ -2,10 +2,10 @@
 
 use fearless_simd::{f32x8, prelude::*};
 
+use super::taps::{DelayLine, OwnTaps, VECTORS};
+use super::work;
 use crate::model::least_squares::{LANES, Ridge, Sums, Taps, dot, is_tame};
 
-/// Vectors of taps.
-const VECTORS: usize = 3;
 const NO_TAPS: Taps<VECTORS> = [[0.0; LANES]; VECTORS];
 
 /// One observation of so many goes into the sums. The number is prime to the usual counts of
@@ -24,21 +24,18 @@ const REST: usize = 2 * ROUND;
 /// Weights whose squares add up to more come from rounding or overflow, and the fit starts afresh.
 const MOST_WEIGHT: f32 = 1e6;
 /// Adding and subtracting this rounds a small weight to 2^-30, so that none fades into the subnormals.
-const SNAP: f32 = 1.0 / 64.0;
+const WEIGHT_ROUNDER: f32 = 1.0 / 64.0;
 /// Added to each running average, so that it never decays into the subnormals, which are slow.
-pub(super) const TRICKLE: f32 = 1e-9;
-
-/// The work of adding a batch to the sums, with its half of a solution.
-const ABSORB_WORK: usize = 700;
+pub(super) const LEAST_AVERAGED: f32 = 1e-9;
 
 /// Block-recursive least squares, as a Newton step for each round.
 ///
-/// The gradient is that of the current weights' errors, over every observation. The sums only shape
+/// The gradient is that of the current weights' errors, over every observation. The sums only dimensions
 /// the step, so leaving most observations out of them slows convergence without biasing it. That
 /// costs 0.1% of size, and saves most of the arithmetic.
 #[derive(Clone, Debug)]
 #[repr(C)]
-pub(super) struct Fit {
+pub(super) struct LinearFit {
     sums: Sums<VECTORS, 6>,
     batch: [Taps<VECTORS>; BATCH],
     weights: Taps<VECTORS>,
@@ -54,7 +51,7 @@ pub(super) struct Fit {
     resting: usize,
 }
 
-impl Fit {
+impl LinearFit {
     pub const START: Self = Self {
         sums: Sums::ZERO,
         batch: [NO_TAPS; BATCH],
@@ -73,6 +70,12 @@ impl Fit {
         dot(simd, taps, &self.weights)
     }
 
+    /// The same number, in more instructions but sooner after the newest tap is known.
+    #[inline(always)]
+    pub fn predict_early<S: Simd>(&self, simd: S, own: &OwnTaps, shared: DelayLine) -> f32 {
+        own.weigh(simd, shared, &self.weights)
+    }
+
     /// An observation counts for less where errors are large, by `expected` or by its own. Returns
     /// the work that this took beyond the usual.
     #[inline(always)]
@@ -83,7 +86,7 @@ impl Fit {
         error: f32,
         expected: f32,
     ) -> usize {
-        self.peak = self.peak * 0.875 + (error.abs() * 0.01 + TRICKLE);
+        self.peak = self.peak * 0.875 + (error.abs() * 0.01 + LEAST_AVERAGED);
         if self.resting > 0 {
             self.resting -= 1;
             return 0;
@@ -99,8 +102,8 @@ impl Fit {
             }
             (self.skipped, self.kept) = (0, self.kept + 1);
             if self.kept.is_multiple_of(BATCH) {
-                self.absorb(simd);
-                return ABSORB_WORK;
+                self.add_batch(simd);
+                return work::BATCH;
             }
         }
         0
@@ -109,7 +112,7 @@ impl Fit {
     /// Out of line, so that the loop over samples keeps its registers.
     #[cold]
     #[inline(never)]
-    fn absorb<S: Simd>(&mut self, simd: S) {
+    fn add_batch<S: Simd>(&mut self, simd: S) {
         simd.vectorize(
             #[inline(always)]
             || {
@@ -134,7 +137,7 @@ impl Fit {
         self.weights
             .as_flattened_mut()
             .iter_mut()
-            .for_each(|weight| *weight = *weight + SNAP - SNAP);
+            .for_each(|weight| *weight = *weight + WEIGHT_ROUNDER - WEIGHT_ROUNDER);
         if !is_tame(simd, &self.weights, MOST_WEIGHT) {
             (self.sums, self.weights) = (Sums::ZERO, NO_TAPS);
         }

@@ -1,13 +1,14 @@
 //! The four ways of predicting a channel's next index.
 
-use fearless_simd::{f32x8, prelude::*};
+use fearless_simd::Simd;
 
-use super::fit::Fit;
-use super::lattice::{Spacing, Table};
-use super::residual::{BANK, Expectation, Owner, Residual, Scale};
+use super::fit::LinearFit;
+use super::lattice::{Spacing, ValueTable};
+use super::residual::{BANK, ErrorScale, Expectation, ResidualCoder, SlotOwner};
 use super::steps::Steps;
+use super::taps::{DelayLine, OwnTaps, VECTORS};
 use crate::entropy::{Side, Starved};
-use crate::model::least_squares::LANES;
+use crate::model::least_squares::Taps;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Predictor {
@@ -40,45 +41,10 @@ impl Predictor {
     }
 
     /// The predictor with its level turned from a point into an index.
-    pub fn indexed(self, spacing: Spacing, table: &Table) -> Self {
+    pub fn indexed(self, spacing: Spacing, table: &ValueTable) -> Self {
         match self {
             Self::Level { level } => Self::Level { level: spacing.index(table, level) },
             _ => self,
-        }
-    }
-}
-
-/// The differences of a channel that are among its own taps.
-pub(super) const OWN_TAPS: usize = 2 * LANES;
-
-/// Eight differences of successive indices, less the drift, the newest first.
-pub(super) type Differences = [f32; LANES];
-
-/// `differences` after `newest` has come in and the oldest has dropped out.
-#[inline(always)]
-fn shifted<S: Simd>(simd: S, differences: Differences, newest: f32) -> Differences {
-    *f32x8::splat(simd, newest).slide::<{ LANES - 1 }>(differences)
-}
-
-/// The taps that channels share: the older differences of a channel that is alone, the newest of
-/// the other of two, or the newest of any of more.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Recent(pub Differences);
-
-impl Recent {
-    /// Follows `forecaster`, which has just advanced and dropped its `oldest` difference.
-    #[inline(always)]
-    pub fn push<S: Simd>(
-        &mut self,
-        simd: S,
-        channels: usize,
-        forecaster: &Forecaster,
-        oldest: f32,
-    ) {
-        match channels {
-            1 => self.0 = shifted(simd, self.0, oldest),
-            2 => self.0 = forecaster.newest(),
-            _ => self.0 = shifted(simd, self.0, forecaster.newest()[0]),
         }
     }
 }
@@ -87,56 +53,43 @@ impl Recent {
 #[derive(Clone, Debug)]
 #[repr(C)]
 pub(super) struct Forecaster {
-    fit: Fit,
-    /// The newest sixteen differences.
-    differences: [Differences; 2],
+    fit: LinearFit,
+    pub taps: OwnTaps,
     /// The newest index.
     pub last: i64,
     pub drift: i64,
     /// The newest integer that was coded around a level or a change.
     previous: i64,
-    scale: Scale,
+    scale: ErrorScale,
     predictor: Predictor,
-    owner: Owner,
-    plain: Residual<1>,
-    with_prior: Residual<2>,
-    with_context: Residual<3>,
+    owner: SlotOwner,
+    plain: ResidualCoder<1>,
+    with_prior: ResidualCoder<2>,
+    with_context: ResidualCoder<3>,
 }
 
 impl Forecaster {
     pub const START: Self = Self {
-        fit: Fit::START,
-        differences: [[0.0; LANES]; 2],
+        fit: LinearFit::START,
+        taps: OwnTaps::ZERO,
         last: 0,
         drift: 0,
         previous: 0,
-        scale: Scale::START,
+        scale: ErrorScale::START,
         predictor: Predictor::Fit,
-        owner: Owner { bank: 0, salt: 0 },
-        plain: Residual::START,
-        with_prior: Residual::START,
-        with_context: Residual::START,
+        owner: SlotOwner { bank: 0, salt: 0 },
+        plain: ResidualCoder::START,
+        with_prior: ResidualCoder::START,
+        with_context: ResidualCoder::START,
     };
 
     /// Goes on as `channel` with `predictor`, whose level is an index, in a mixer of so many `banks`.
     pub fn switch(&mut self, predictor: Predictor, channel: usize, banks: usize) {
         self.predictor = predictor;
-        self.owner = Owner {
+        self.owner = SlotOwner {
             bank: (predictor.number() % banks * BANK) as u32,
             salt: (channel * Predictor::COUNT + predictor.number()) as u32,
         };
-    }
-
-    /// The newest eight differences.
-    #[inline(always)]
-    pub fn newest(&self) -> Differences {
-        self.differences[0]
-    }
-
-    /// The difference that the next one will push out of the taps.
-    #[inline(always)]
-    pub fn oldest(&self) -> f32 {
-        self.differences[1][LANES - 1]
     }
 
     /// Codes the index `given`, and learns from it once it is settled.
@@ -146,13 +99,13 @@ impl Forecaster {
     pub fn code<S: Simd, C: Side>(
         &mut self,
         steps: &mut Steps<'_, S, C>,
-        recent: Recent,
+        shared: DelayLine,
         lagged: impl FnOnce(usize) -> Option<i64>,
         given: i64,
     ) -> Result<(), Starved> {
         let (origin, center) = match self.predictor {
             Predictor::Fit | Predictor::FitPrior => {
-                return self.code_fitted(steps, self.predictor, recent, given);
+                return self.code_fitted(steps, self.predictor, shared, given);
             }
             Predictor::Level { level } => (0, level),
             Predictor::Lag { lag: 1, change } => (self.last, change),
@@ -171,11 +124,15 @@ impl Forecaster {
         &mut self,
         steps: &mut Steps<'_, S, C>,
         predictor: Predictor,
-        recent: Recent,
+        shared: DelayLine,
         given: i64,
     ) -> Result<(), Starved> {
-        let (simd, taps) = (steps.simd, self.taps(recent));
-        let known = self.expectation(self.drifted(), self.fit.predict(simd, &taps));
+        let (simd, taps) = (steps.simd, self.taps.with(steps.simd, shared));
+        let offset = match C::DECODES {
+            true => self.fit.predict_early(simd, &self.taps, shared),
+            false => self.fit.predict(simd, &taps),
+        };
+        let known = self.expectation(self.drifted(), offset);
         let index = match predictor {
             Predictor::Fit => self.plain.code(steps, &known, given)?,
             _ => self.with_prior.code(steps, &known, given)?,
@@ -186,8 +143,8 @@ impl Forecaster {
 
     /// Moves on to `index`, and learns from it as a fit that had coded it would. Returns the work.
     #[inline(always)]
-    pub fn rehearse<S: Simd>(&mut self, simd: S, recent: Recent, index: i64) -> usize {
-        let taps = self.taps(recent);
+    pub fn warm_up<S: Simd>(&mut self, simd: S, shared: DelayLine, index: i64) -> usize {
+        let taps = self.taps.with(simd, shared);
         self.learn_fit(simd, &taps, self.fit.predict(simd, &taps), index)
     }
 
@@ -198,15 +155,10 @@ impl Forecaster {
     }
 
     #[inline(always)]
-    fn taps(&self, recent: Recent) -> [Differences; 3] {
-        [self.differences[0], self.differences[1], recent.0]
-    }
-
-    #[inline(always)]
     fn learn_fit<S: Simd>(
         &mut self,
         simd: S,
-        taps: &[Differences; 3],
+        taps: &Taps<VECTORS>,
         offset: f32,
         index: i64,
     ) -> usize {
@@ -225,12 +177,7 @@ impl Forecaster {
     /// Moves on to `index`, and learns nothing else from it.
     #[inline(always)]
     pub fn advance<S: Simd>(&mut self, simd: S, index: i64) {
-        let [newer, older] = self.differences;
-        let difference = index.wrapping_sub(self.drifted()) as f32;
-        self.differences = [
-            shifted(simd, newer, difference),
-            *f32x8::simd_from(simd, newer).slide::<{ LANES - 1 }>(older),
-        ];
+        self.taps.push(simd, index.wrapping_sub(self.drifted()) as f32);
         self.last = index;
     }
 }

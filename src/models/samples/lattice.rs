@@ -5,7 +5,7 @@
 
 use alloc::vec::Vec;
 
-use super::word::{Format, bit_length, nearest_integer};
+use super::word::{WordType, bit_length, nearest_integer};
 
 /// Points of a quotient stay below this, where [`nearest_integer`] rounds.
 const MOST_QUOTIENT: f64 = (1u64 << 51) as f64;
@@ -37,9 +37,9 @@ pub(super) struct Site {
 impl Site {
     /// How far `word` lies from here in units of the last place, its open bits aside.
     #[inline(always)]
-    pub fn miss(self, format: Format, word: u64) -> i64 {
+    pub fn miss(self, word_type: WordType, word: u64) -> i64 {
         let closed = word & !(((1 << self.open) - 1) << self.shift);
-        format.ordinal(closed, 0).wrapping_sub(format.ordinal(self.word, 0))
+        word_type.ordinal(closed, 0).wrapping_sub(word_type.ordinal(self.word, 0))
     }
 }
 
@@ -49,15 +49,15 @@ impl Grid {
 
     /// The point for `word`, unless it is NaN or too large.
     #[inline(always)]
-    pub fn point(self, format: Format, word: u64) -> Option<i64> {
+    pub fn point(self, word_type: WordType, word: u64) -> Option<i64> {
         match self {
-            Self::Ordinal { shift } => Some(format.ordinal(word, shift)),
+            Self::Ordinal { shift } => Some(word_type.ordinal(word, shift)),
             Self::Quotient { divisor } => {
-                let scaled = format.real(word) * divisor;
+                let scaled = word_type.real(word) * divisor;
                 (scaled.abs() < MOST_QUOTIENT).then(|| nearest_integer(scaled))
             }
             Self::Block { scale, .. } => {
-                let scaled = format.real(word) * scale;
+                let scaled = word_type.real(word) * scale;
                 let flip = -i64::from(scaled.is_sign_negative());
                 (scaled.abs() < MOST_BLOCK).then(|| scaled.abs() as i64 ^ flip)
             }
@@ -65,24 +65,25 @@ impl Grid {
     }
 
     #[inline(always)]
-    pub fn site(self, format: Format, point: i64) -> Site {
+    pub fn site(self, word_type: WordType, point: i64) -> Site {
         match self {
-            Self::Ordinal { shift } => Site { word: format.word(point, shift), open: 0, shift },
+            Self::Ordinal { shift } => Site { word: word_type.word(point, shift), open: 0, shift },
             Self::Quotient { divisor } => {
-                Site { word: format.nearest(point as f64 / divisor), open: 0, shift: 0 }
+                Site { word: word_type.nearest(point as f64 / divisor), open: 0, shift: 0 }
             }
             Self::Block { scale, shift } => {
                 let size = point ^ point >> 63;
                 let known = size.checked_ilog2().unwrap_or(u32::MAX);
-                let word = format.nearest((size as f64 / scale).copysign(point as f64));
-                Site { word, open: (format.fraction() - shift).saturating_sub(known), shift }
+                let word = word_type.nearest((size as f64 / scale).copysign(point as f64));
+                Site { word, open: (word_type.fraction() - shift).saturating_sub(known), shift }
             }
         }
     }
 
     /// Whether `word` needs no patch.
-    pub fn holds(self, format: Format, word: u64) -> bool {
-        self.point(format, word).is_some_and(|at| self.site(format, at).miss(format, word) == 0)
+    pub fn holds(self, word_type: WordType, word: u64) -> bool {
+        self.point(word_type, word)
+            .is_some_and(|at| self.site(word_type, at).miss(word_type, word) == 0)
     }
 }
 
@@ -92,13 +93,13 @@ pub(super) enum Spacing {
     Dense,
     /// The point is `index * step + rest`, where the step is at least 2.
     Stepped { step: i64, rest: i64 },
-    /// The index is a rank in the channel's [`Table`].
+    /// The index is a rank in the channel's [`ValueTable`].
     Ranked,
 }
 
 impl Spacing {
     #[inline(always)]
-    pub fn index(self, table: &Table, point: i64) -> i64 {
+    pub fn index(self, table: &ValueTable, point: i64) -> i64 {
         match self {
             Self::Dense => point,
             Self::Stepped { step, .. } => point.div_euclid(step),
@@ -108,7 +109,7 @@ impl Spacing {
 
     /// The point for `index`, unless that is a rank which the table does not have.
     #[inline(always)]
-    pub fn point(self, table: &Table, index: i64) -> Option<i64> {
+    pub fn point(self, table: &ValueTable, index: i64) -> Option<i64> {
         match self {
             Self::Dense => Some(index),
             Self::Stepped { step, rest } => Some(index.wrapping_mul(step).wrapping_add(rest)),
@@ -127,12 +128,12 @@ impl Spacing {
 
 /// The points that a channel has had, in order. It is never sent: both sides add each new point.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Table {
+pub(super) struct ValueTable {
     points: Vec<i64>,
     capacity: usize,
 }
 
-impl Table {
+impl ValueTable {
     /// A table that starts with one point, and holds at most `capacity`, which is at least two.
     pub fn new(capacity: usize, first: i64) -> Self {
         let mut points = Vec::with_capacity(capacity);
@@ -190,7 +191,7 @@ mod tests {
 
     #[test]
     fn a_full_table_drops_its_far_end() {
-        let mut table = Table::new(4, 20);
+        let mut table = ValueTable::new(4, 20);
         for point in [10, 40, 30, 30, 50] {
             table.insert(point);
         }

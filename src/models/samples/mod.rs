@@ -6,29 +6,32 @@
 //! feed gets the same choices as a file, and pays a small fraction of a bit while they hold.
 
 mod channel;
+mod dimensions;
 mod estimate;
 mod fit;
 mod forecast;
 mod lattice;
-mod outbox;
+mod output;
 mod plan;
 mod residual;
 mod settings;
-mod shape;
 mod steps;
+mod taps;
 mod word;
+mod work;
 
 pub(crate) use estimate::{Float, Frames, word};
 
 use alloc::{boxed::Box, vec::Vec};
+
 use fearless_simd::Simd;
 
 use self::channel::Channel;
-use self::forecast::Recent;
-use self::outbox::{BURST, Outbox};
-use self::plan::{Planner, Stretch};
-use self::shape::Shape;
-use self::steps::{Journal, STEP_WORK, Steps};
+use self::dimensions::{BASE_BYTES, CHANNEL_BYTES, Dimensions, FrameField, STRETCH};
+use self::output::{BURST, OutputBatch};
+use self::plan::{SettingsPlanner, Stretch};
+use self::steps::{Inlining, Journal, Steps};
+use self::taps::DelayLine;
 use crate::entropy::{AdaptiveBit, Side};
 use crate::format::{Effort, Layout, Model};
 use crate::model::mixer::Mixer;
@@ -39,16 +42,12 @@ use crate::model::{
 pub(super) const DEFINITIONS: &[Definition] =
     &[Definition::of::<Samples>(7, Model::Samples, Effort::Normal, Geometry::Carried)];
 
-/// The most frames in a stretch.
-const STRETCH: usize = 4096;
-
-/// The work of a sample apart from its steps, and of starting a channel or changing its settings.
-const SAMPLE_WORK: usize = 30;
-const CHANGE_WORK: usize = 1000;
+const _: () = assert!(size_of::<Samples>() <= BASE_BYTES);
+const _: () = assert!(size_of::<Channel>() + size_of::<FrameField>() <= CHANNEL_BYTES);
 
 /// What comes next in a span.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Stage {
+enum NextPart {
     /// A new stretch, or a byte that belongs to none.
     Between,
     /// Whether the settings of this channel change.
@@ -58,17 +57,17 @@ enum Stage {
 }
 
 /// What moves on with every sample.
-#[derive(Clone, Copy, Debug, Default)]
-struct Cursor {
+#[derive(Clone, Copy, Debug)]
+struct FrameCursor {
     /// The channel of the next byte.
     channel: usize,
     /// Counts the frames.
     frame: usize,
     /// The taps that a sample takes from beyond its own sixteen.
-    recent: Recent,
+    shared: DelayLine,
 }
 
-impl Cursor {
+impl FrameCursor {
     #[inline(always)]
     fn advance(&mut self, channels: usize) {
         self.channel += 1;
@@ -79,36 +78,38 @@ impl Cursor {
 }
 
 pub(crate) struct Samples {
-    shape: Shape,
+    dimensions: Dimensions,
+    fields: Vec<FrameField>,
     /// They are made in order, each with its first sample, so that a wide frame is not made at once.
     channels: Vec<Channel>,
     mixer: Mixer,
     journal: Journal,
-    stage: Stage,
+    next: NextPart,
 
-    cursor: Cursor,
+    cursor: FrameCursor,
     /// How many bytes of the next sample have been pushed.
     pushed: usize,
     any_change: AdaptiveBit,
     channel_change: AdaptiveBit,
-    planner: Option<Box<Planner>>,
+    planner: Option<Box<SettingsPlanner>>,
 }
 
 impl SymbolModel for Samples {
     fn footprint(setup: &Setup<'_>) -> Option<usize> {
-        Shape::new(setup).map(|shape| shape.footprint())
+        Dimensions::new(setup).map(|dimensions| dimensions.footprint())
     }
 
     fn new(setup: &Setup<'_>) -> Self {
-        let shape = Shape::new(setup).expect("the model has a footprint");
+        let dimensions = Dimensions::new(setup).expect("the model has a footprint");
         Self {
-            shape,
-            channels: Vec::with_capacity(shape.channels),
-            mixer: Mixer::new(shape.direct_slots(), shape.hashed_slots),
+            dimensions,
+            fields: FrameField::all(setup.layout),
+            channels: Vec::with_capacity(dimensions.channels),
+            mixer: Mixer::new(dimensions.direct_slots(), dimensions.hashed_slots),
             journal: Journal::default(),
-            stage: Stage::Between,
+            next: NextPart::Between,
 
-            cursor: Cursor::default(),
+            cursor: FrameCursor { channel: 0, frame: 0, shared: DelayLine::ZERO },
             pushed: 0,
             any_change: AdaptiveBit::EVEN,
             channel_change: AdaptiveBit::EVEN,
@@ -122,10 +123,10 @@ impl SymbolModel for Samples {
 
     fn begin(&mut self, entry: Entry, history: &History) {
         let Entry::Enters { phase } = entry else { return };
-        let bytes = self.shape.format.bytes();
-        (self.cursor.channel, self.pushed) = (phase / bytes, phase % bytes);
+        self.cursor.channel = self.fields.partition_point(|field| field.end() <= phase);
+        self.pushed = phase - self.field().offset;
         if let Some(planner) = &mut self.planner {
-            planner.enter(&self.shape, history.end(), phase);
+            planner.enter(&self.dimensions, history.end(), phase);
         }
     }
 
@@ -137,11 +138,11 @@ impl SymbolModel for Samples {
         span: &mut Span<'_>,
     ) -> Result<(), Halt> {
         loop {
-            match self.stage {
-                Stage::Between if self.is_raw(span) => self.code_byte(simd, side, span)?,
-                Stage::Between => self.open_stretch(simd, side, span)?,
-                Stage::Settings { channel } => self.code_settings(side, span, channel)?,
-                Stage::Samples { left } => self.code_samples(simd, side, span, left)?,
+            match self.next {
+                NextPart::Between if self.is_raw(span) => self.code_byte(simd, side, span)?,
+                NextPart::Between => self.open_stretch(simd, side, span)?,
+                NextPart::Settings { channel } => self.code_settings(side, span, channel)?,
+                NextPart::Samples { left } => self.code_samples(simd, side, span, left)?,
             }
             if span.is_paused() {
                 return Ok(());
@@ -151,16 +152,24 @@ impl SymbolModel for Samples {
 }
 
 impl Samples {
+    /// The field of the next byte.
+    fn field(&self) -> FrameField {
+        self.fields[self.cursor.channel]
+    }
+
     /// Whether the next byte is in a sample that a span's end cuts, or in the first frame.
     fn is_raw(&self, span: &Span<'_>) -> bool {
         self.pushed > 0
-            || span.left() < self.shape.format.bytes()
-            || self.channels.len() < self.shape.channels
+            || span.left() < self.field().word_type.bytes()
+            || self.channels.len() < self.dimensions.channels
     }
 
     /// The samples of the stretch that starts here.
     fn stretch_len(&self, span: &Span<'_>) -> usize {
-        (span.left() / self.shape.format.bytes()).min(STRETCH * self.shape.channels)
+        let Dimensions { channels, period, .. } = self.dimensions;
+        let end = self.field().offset + span.left();
+        let last_frame = self.fields.partition_point(|field| field.end() <= end % period);
+        (end / period * channels + last_frame - self.cursor.channel).min(STRETCH * channels)
     }
 
     #[inline(always)]
@@ -173,9 +182,9 @@ impl Samples {
         let byte = side.bits(u8::BITS, span.ahead().first().map_or(0, |&byte| byte.into()));
         side.commit()?;
         span.history.push(byte as u8);
-        span.budget.spend(STEP_WORK);
+        span.budget.spend(work::STEP);
         self.pushed += 1;
-        if self.pushed == self.shape.format.bytes() {
+        if self.pushed == self.field().word_type.bytes() {
             self.observe(simd, span);
         }
         Ok(())
@@ -183,17 +192,18 @@ impl Samples {
 
     /// Shows its channel the sample that raw bytes have just completed.
     fn observe<S: Simd>(&mut self, simd: S, span: &mut Span<'_>) {
-        let (shape, word) = (&self.shape, self.shape.format.recall(span.history, self.pushed));
+        let (dimensions, word) =
+            (&self.dimensions, self.field().word_type.recall(span.history, self.pushed));
         if let Some(channel) = self.channels.get_mut(self.cursor.channel) {
-            channel.observe(simd, shape, &mut self.cursor.recent, word);
+            channel.observe(simd, dimensions, &mut self.cursor.shared, word);
         } else if self.cursor.channel == self.channels.len() {
-            let mut channel = Channel::new(self.cursor.channel);
-            channel.start(shape, word);
+            let mut channel = Channel::new(self.cursor.channel, self.field());
+            channel.start(dimensions, word);
             self.channels.push(channel);
         }
-        span.budget.spend(CHANGE_WORK);
+        span.budget.spend(work::CHANGE);
         self.pushed = 0;
-        self.cursor.advance(shape.channels);
+        self.cursor.advance(dimensions.channels);
     }
 
     /// Plans the stretch, over as many calls as that takes, and codes whether anything changes.
@@ -206,10 +216,18 @@ impl Samples {
     ) -> Result<(), Halt> {
         let (len, mut changes) = (self.stretch_len(span), false);
         if !C::DECODES {
-            let (shape, first) = (&self.shape, self.cursor.channel);
-            let stretch = Stretch { shape, input: span.ahead(), history: span.history, first, len };
-            let planner = self.planner.get_or_insert_with(|| Box::new(Planner::new(&stretch)));
-            let Some(plan) = planner.plan(simd, &stretch, &self.channels, span.budget) else {
+            let (dimensions, first) = (&self.dimensions, self.cursor.channel);
+            let stretch = Stretch {
+                dimensions,
+                channels: &self.channels,
+                input: span.ahead(),
+                history: span.history,
+                first,
+                len,
+            };
+            let planner =
+                self.planner.get_or_insert_with(|| Box::new(SettingsPlanner::new(&stretch)));
+            let Some(plan) = planner.plan(simd, &stretch, span.budget) else {
                 return Ok(());
             };
             changes = plan.iter().zip(&self.channels).any(|(new, old)| *new != old.settings);
@@ -217,8 +235,11 @@ impl Samples {
         let changes = self.any_change.read(side, changes);
         side.commit()?;
         self.any_change.learn(changes);
-        self.stage =
-            if changes { Stage::Settings { channel: 0 } } else { Stage::Samples { left: len } };
+        self.next = if changes {
+            NextPart::Settings { channel: 0 }
+        } else {
+            NextPart::Samples { left: len }
+        };
         Ok(())
     }
 
@@ -236,13 +257,14 @@ impl Samples {
         side.commit()?;
         self.channel_change.learn(changes);
         if changes {
-            new.validate(self.shape.format, self.shape.table_capacity).map_err(Halt::Invalid)?;
-            self.channels[channel].change(&self.shape, new);
+            new.validate(self.fields[channel].word_type, self.dimensions.table_capacity)
+                .map_err(Halt::Invalid)?;
+            self.channels[channel].change(&self.dimensions, new);
         }
-        span.budget.spend(if changes { CHANGE_WORK } else { STEP_WORK });
-        self.stage = match channel + 1 {
-            channel if channel < self.shape.channels => Stage::Settings { channel },
-            _ => Stage::Samples { left: self.stretch_len(span) },
+        span.budget.spend(if changes { work::CHANGE } else { work::STEP });
+        self.next = match channel + 1 {
+            channel if channel < self.dimensions.channels => NextPart::Settings { channel },
+            _ => NextPart::Samples { left: self.stretch_len(span) },
         };
         Ok(())
     }
@@ -256,27 +278,29 @@ impl Samples {
         span: &mut Span<'_>,
         left: usize,
     ) -> Result<(), Halt> {
-        let (shape, mut cursor, burst) = (self.shape, self.cursor, left.min(BURST));
-        let (channels, input, mut spelled) =
-            (&mut self.channels[..shape.channels], span.ahead(), [0; _]);
-        let mut outbox = Outbox::new(span.history, input, &mut spelled);
-        let mut steps = Steps::new(simd, side, &mut self.mixer, &mut self.journal);
+        let (dimensions, mut cursor, burst) = (self.dimensions, self.cursor, left.min(BURST));
+        let (channels, input, mut decoded) =
+            (&mut self.channels[..dimensions.channels], span.ahead(), [0; _]);
+        let mut output = OutputBatch::new(span.history, input, &mut decoded);
+        let mut steps = Steps::new(simd, side, &mut self.mixer, &mut self.journal, Inlining::Usual);
         let (mut done, mut outcome) = (0, Ok(()));
         while done < burst {
             steps.set_frame(cursor.frame);
             let channel = &mut channels[cursor.channel];
-            if let Err(halt) = channel.code(&mut steps, &shape, &mut cursor.recent, &mut outbox) {
+            if let Err(halt) =
+                channel.code(&mut steps, &dimensions, &mut cursor.shared, &mut output)
+            {
                 outcome = Err(halt);
                 break;
             }
-            cursor.advance(shape.channels);
+            cursor.advance(dimensions.channels);
             done += 1;
         }
-        outbox.send::<C>();
-        span.budget.spend(done * SAMPLE_WORK + steps.work());
+        output.send::<C>();
+        span.budget.spend(done * work::SAMPLE + steps.work());
         self.cursor = cursor;
-        self.stage =
-            if done == left { Stage::Between } else { Stage::Samples { left: left - done } };
+        self.next =
+            if done == left { NextPart::Between } else { NextPart::Samples { left: left - done } };
         outcome
     }
 }

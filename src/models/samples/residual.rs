@@ -6,7 +6,7 @@
 
 use fearless_simd::Simd;
 
-use super::steps::{Coded, Steps, Trust};
+use super::steps::{Steps, WeightSets};
 use super::word::{digest, nearest_integer};
 use crate::entropy::{Side, Starved};
 use crate::model::mixer::{
@@ -44,7 +44,7 @@ pub(super) const BANK: usize = slot::END as usize;
 
 /// The expected absolute error, from a fast and a slow average.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Scale {
+pub(super) struct ErrorScale {
     /// Half of each average, so that they add up to the estimate.
     fast: f32,
     slow: f32,
@@ -52,7 +52,7 @@ pub(super) struct Scale {
     recent: f32,
 }
 
-impl Scale {
+impl ErrorScale {
     pub const START: Self = Self { fast: 8.0, slow: 8.0, recent: 0.0 };
 
     #[inline(always)]
@@ -74,7 +74,7 @@ impl Scale {
     #[inline(always)]
     pub fn learn(&mut self, error: f32) {
         let lesser = |a: f32, b: f32| if a < b { a } else { b };
-        let size = lesser(error.abs(), self.expected() * 8.0 + 2.0) + super::fit::TRICKLE;
+        let size = lesser(error.abs(), self.expected() * 8.0 + 2.0) + super::fit::LEAST_AVERAGED;
         self.slow = lesser(self.slow, self.fast * 4.0 + 0.25) * (63.0 / 64.0) + size * (0.5 / 64.0);
         self.fast = self.fast * 0.8 + size * 0.1;
         self.recent = self.recent * 0.5 + size * 0.5;
@@ -87,15 +87,15 @@ pub(super) struct Expectation {
     /// The prediction is `base + offset`.
     pub base: i64,
     pub offset: f32,
-    pub scale: Scale,
+    pub scale: ErrorScale,
     /// The integer before this one, which is the third expert's context.
     pub previous: i64,
-    pub owner: Owner,
+    pub owner: SlotOwner,
 }
 
 /// Whose distributions are used.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Owner {
+pub(super) struct SlotOwner {
     /// The first slot of the bank.
     pub bank: u32,
     /// Tells the hashed contexts of one channel and predictor from those of another.
@@ -126,7 +126,7 @@ impl Bins {
 
 /// The kinds of symbol, each of which has its own weights.
 #[derive(Clone, Copy)]
-enum Kind {
+enum SymbolKind {
     Token,
     Widening,
     WideToken,
@@ -136,9 +136,9 @@ enum Kind {
 
 /// The weights of a residual's symbols under `N` experts.
 #[derive(Clone, Debug)]
-pub(super) struct Residual<const N: usize>([Trust<N>; 5]);
+pub(super) struct ResidualCoder<const N: usize>([WeightSets<N>; 5]);
 
-impl<const N: usize> Residual<N> {
+impl<const N: usize> ResidualCoder<N> {
     pub const START: Self = Self([[Weights::START; AGES]; 5]);
 
     /// The level above which bins widen. Modeled low bits make up for coarser bins.
@@ -152,10 +152,10 @@ impl<const N: usize> Residual<N> {
         known: &Expectation,
         given: i64,
     ) -> Result<i64, Starved> {
-        // An integer stands for the unit around it, whose quarters have their middles at -3/8, -1/8, ….
-        let quarters = nearest_integer((known.offset * 4.0 + 1.5).into());
+        let quarters = quarters(known.offset);
         let center = known.base.wrapping_add(quarters >> 2);
-        let quarter_in = |bins: Bins| ((center << 2 | quarters & 3) >> bins.bits) as u32 % QUARTERS;
+        let fine = (known.base << 2).wrapping_add(quarters);
+        let quarter_in = |bins: Bins| (fine >> bins.bits) as u32 % QUARTERS;
 
         let level = level_of(known.scale.expected()).min(Self::FINEST_LEVEL + 4 * MOST_BIN_BITS);
         let bits = level.saturating_sub(Self::FINEST_LEVEL) / 4;
@@ -164,8 +164,8 @@ impl<const N: usize> Residual<N> {
         let mut quarter = quarter_in(bins);
         let slot = (known.scale.trend() * SHAPES + shape) * QUARTERS + quarter;
         let bell = move || token_bell(shape, quarter);
-        let mut token =
-            self.symbol(steps, known, Kind::Token, slot, bins, bins.token(given), bell)?.symbol;
+        let (contexts, weights) = self.experts(known, SymbolKind::Token, slot, bins);
+        let mut token = steps.symbol(contexts, weights, bins.token(given), bell)?.symbol;
 
         if token == ESCAPE {
             let widened = |widening: usize| {
@@ -175,27 +175,29 @@ impl<const N: usize> Residual<N> {
             let reaches = |&widening: &usize| C::DECODES || widened(widening).token(given) < ESCAPE;
             let least = (0..ESCAPE).find(reaches).unwrap_or(ESCAPE);
             let bell = || Cdf::bell(0.0, 0.5, SYMBOLS);
-            let widening =
-                self.symbol(steps, known, Kind::Widening, slot::WIDENING, bins, least, bell)?;
-            bins = widened(widening.symbol);
+            let (contexts, weights) =
+                self.experts(known, SymbolKind::Widening, slot::WIDENING, bins);
+            bins = widened(steps.rare_symbol(contexts, weights, least, &bell)?.symbol);
             quarter = quarter_in(bins);
-            let (slot, bell) = (slot::WIDE_TOKEN + quarter, || token_bell(ESCAPED_SHAPE, quarter));
-            token = self
-                .symbol(steps, known, Kind::WideToken, slot, bins, bins.token(given), bell)?
-                .symbol;
+            let (slot, bell) =
+                (slot::WIDE_TOKEN + quarter, move || token_bell(ESCAPED_SHAPE, quarter));
+            let (contexts, weights) = self.experts(known, SymbolKind::WideToken, slot, bins);
+            token = steps.rare_symbol(contexts, weights, bins.token(given), &bell)?.symbol;
         }
 
         let (mut high, mut left) = (bins.first.wrapping_add(token as i64), bins.bits);
-        let (mut kind, mut context) = (Kind::FirstNibble, token as u32 * QUARTERS + quarter);
+        let (mut kind, mut context) = (SymbolKind::FirstNibble, token as u32 * QUARTERS + quarter);
         while N > 1 && left > 0 {
             let count = left.min(NIBBLE);
             left -= count;
             let parts = Bins { first: high << count, bits: left };
             let slot = slot::NIBBLES + (count - 1) * slot::NIBBLE_CONTEXTS + context;
-            let (part, bell) = ((given >> left) as usize % (1 << count), || Cdf::flat(1 << count));
-            let coded = self.symbol(steps, known, kind, slot, parts, part, bell)?;
+            let (part, bell) =
+                ((given >> left) as usize % (1 << count), move || Cdf::flat(1 << count));
+            let (contexts, weights) = self.experts(known, kind, slot, parts);
+            let coded = steps.symbol(contexts, weights, part, bell)?;
             high = parts.first | coded.symbol as i64;
-            (kind, context) = (Kind::LaterNibble, slot::NIBBLE_CONTEXTS - 1);
+            (kind, context) = (SymbolKind::LaterNibble, slot::NIBBLE_CONTEXTS - 1);
             if bins.bits - left >= MODELED_BITS && !coded.foreseen {
                 break;
             }
@@ -205,22 +207,49 @@ impl<const N: usize> Residual<N> {
         Ok(if C::DECODES { high << left | low as i64 } else { given })
     }
 
-    /// Codes a symbol that chooses among `bins`.
+    /// The contexts and the weights of a symbol that chooses among `bins`.
     #[inline(always)]
-    #[expect(clippy::too_many_arguments)]
-    fn symbol<S: Simd, C: Side>(
+    fn experts(
         &mut self,
-        steps: &mut Steps<'_, S, C>,
         known: &Expectation,
-        kind: Kind,
+        kind: SymbolKind,
         slot: u32,
         bins: Bins,
-        given: usize,
-        bell: impl FnOnce() -> Cdf,
-    ) -> Result<Coded, Starved> {
+    ) -> ([u32; N], &mut WeightSets<N>) {
         let place = digest(bins.first) ^ (known.owner.salt << 9 | bins.bits << 3 | kind as u32);
         let contexts = [known.owner.bank + slot, place, join(place, digest(known.previous))];
-        let contexts = core::array::from_fn(|expert| contexts[expert]);
-        steps.symbol(contexts, &mut self.0[kind as usize], given, bell)
+        (core::array::from_fn(|expert| contexts[expert]), &mut self.0[kind as usize])
+    }
+}
+
+/// `offset * 4 + 1.5`, rounded: an integer stands for the unit around it, whose quarters have their
+/// middles at -3/8, -1/8, 1/8 and 3/8.
+///
+/// The decoder waits for this at every sample, so the usual offsets take only two additions.
+/// Multiplying by four is exact, and may as well come last.
+#[inline(always)]
+fn quarters(offset: f32) -> i64 {
+    /// A sum with this counts quarters in its mantissa.
+    const ROUNDER: f32 = (3 << 20) as f32;
+    let shifted = offset + 0.375;
+    if shifted.abs() < ROUNDER / 3.0 {
+        i64::from((shifted + ROUNDER).to_bits()) - i64::from(ROUNDER.to_bits())
+    } else {
+        nearest_integer((shifted * 4.0).into())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quarters_round_as_the_format_says() {
+        let sizes = (0..f32::INFINITY.to_bits()).step_by(4099).map(f32::from_bits);
+        let near_the_limit = (-64..64).map(|sixteenths| 1_048_576.0 + sixteenths as f32 / 16.0);
+        let ties = (0..64).map(|eighths| eighths as f32 / 8.0);
+        for offset in sizes.chain(near_the_limit).chain(ties).flat_map(|size| [size, -size]) {
+            assert_eq!(quarters(offset), (offset * 4.0 + 1.5).round_ties_even() as i64, "{offset}");
+        }
     }
 }

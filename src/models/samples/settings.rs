@@ -1,9 +1,9 @@
 //! What the encoder chooses for a channel, and how a change of it is sent.
 
 use super::forecast::Predictor;
-use super::lattice::{Grid, Spacing, Table};
-use super::steps::raw;
-use super::word::{Format, unzigzag, zigzag};
+use super::lattice::{Grid, Spacing, ValueTable};
+use super::steps::raw_pieces;
+use super::word::{WordType, unzigzag, zigzag};
 use crate::entropy::Side;
 
 /// The bits of a lag less one.
@@ -44,8 +44,8 @@ impl Settings {
 
     /// The index nearest to `word`, if it has a point.
     #[inline(always)]
-    pub fn index(&self, format: Format, table: &Table, word: u64) -> Option<i64> {
-        Some(self.spacing.index(table, self.grid.point(format, word)?))
+    pub fn index(&self, word_type: WordType, table: &ValueTable, word: u64) -> Option<i64> {
+        Some(self.spacing.index(table, self.grid.point(word_type, word)?))
     }
 
     /// Codes `new` as a change of `self`, in at most 48 bytes. The result is not yet validated.
@@ -61,12 +61,12 @@ impl Settings {
     }
 
     /// Refuses what no encoder writes.
-    pub fn validate(self, format: Format, table_capacity: usize) -> Result<(), &'static str> {
-        let is_factor = |factor: f64| format.is_real() && factor.is_normal() && factor > 0.0;
+    pub fn validate(self, word_type: WordType, table_capacity: usize) -> Result<(), &'static str> {
+        let is_factor = |factor: f64| word_type.is_real() && factor.is_normal() && factor > 0.0;
         let grid_suits = match self.grid {
-            Grid::Ordinal { shift } => shift <= format.fraction(),
+            Grid::Ordinal { shift } => shift <= word_type.fraction(),
             Grid::Quotient { divisor } => is_factor(divisor),
-            Grid::Block { scale, shift } => is_factor(scale) && shift <= format.fraction(),
+            Grid::Block { scale, shift } => is_factor(scale) && shift <= word_type.fraction(),
         };
         match self.spacing {
             _ if !grid_suits => Err("a grid does not suit its samples"),
@@ -79,8 +79,14 @@ impl Settings {
     }
 }
 
+/// Settings are rare, so their fields share one copy of the coder.
+#[inline(never)]
+fn field(side: &mut impl Side, count: u32, value: u32) -> u32 {
+    side.bits(count, value)
+}
+
 fn flag(side: &mut impl Side, flag: bool) -> bool {
-    side.bits(1, flag.into()) == 1
+    field(side, 1, flag.into()) == 1
 }
 
 fn changed<C: Side, T: PartialEq>(side: &mut C, old: T, new: T, code: fn(&mut C, T) -> T) -> T {
@@ -89,8 +95,8 @@ fn changed<C: Side, T: PartialEq>(side: &mut C, old: T, new: T, code: fn(&mut C,
 
 /// Any number: its length, then its bits.
 fn number(side: &mut impl Side, value: u64) -> u64 {
-    let length = side.bits(PLACE_BITS, value.max(1).ilog2()) + 1;
-    raw(side, length, value)
+    let length = field(side, PLACE_BITS, value.max(1).ilog2()) + 1;
+    raw_pieces(side, length, value)
 }
 
 fn signed(side: &mut impl Side, value: i64) -> i64 {
@@ -111,9 +117,9 @@ fn grid(side: &mut impl Side, grid: Grid) -> Grid {
     if flag(side, matches!(grid, Grid::Quotient { .. })) {
         Grid::Quotient { divisor: real(side, factor) }
     } else if flag(side, matches!(grid, Grid::Block { .. })) {
-        Grid::Block { scale: real(side, factor), shift: side.bits(PLACE_BITS, shift) }
+        Grid::Block { scale: real(side, factor), shift: field(side, PLACE_BITS, shift) }
     } else {
-        Grid::Ordinal { shift: side.bits(PLACE_BITS, shift) }
+        Grid::Ordinal { shift: field(side, PLACE_BITS, shift) }
     }
 }
 
@@ -137,12 +143,12 @@ fn predictor(side: &mut impl Side, predictor: Predictor) -> Predictor {
         Predictor::Lag { lag, change } => (change, lag),
         Predictor::Fit | Predictor::FitPrior => (0, 1),
     };
-    match side.bits(2, predictor.number() as u32) {
+    match field(side, 2, predictor.number() as u32) {
         0 => Predictor::Fit,
         1 => Predictor::FitPrior,
         2 => Predictor::Level { level: signed(side, center) },
         _ => Predictor::Lag {
-            lag: side.bits(LAG_BITS, lag as u32 - 1) as usize + 1,
+            lag: field(side, LAG_BITS, lag as u32 - 1) as usize + 1,
             change: signed(side, center),
         },
     }

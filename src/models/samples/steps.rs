@@ -8,12 +8,10 @@ use core::mem::take;
 
 use fearless_simd::Simd;
 
+use super::work;
 use crate::entropy::{Side, Starved};
 use crate::model::mixer::{AGES, Cdf, Mixer, SYMBOLS, Weights};
-use crate::simd::apart_in_debug;
 
-/// The work of one step.
-pub(super) const STEP_WORK: usize = 20;
 /// At least the steps of an index, which has the most: three for its bin and sixteen within it.
 const MOST_STEPS: usize = 32;
 
@@ -25,14 +23,31 @@ pub(super) struct Journal {
 }
 
 /// Weights for one kind of symbol, by the age of its last expert.
-pub(super) type Trust<const N: usize> = [Weights<N>; AGES];
+pub(super) type WeightSets<const N: usize> = [Weights<N>; AGES];
 
 /// A symbol that has been coded.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Coded {
+pub(super) struct CodedSymbol {
     pub symbol: usize,
     /// Whether the second expert gave it more than an even chance.
     pub foreseen: bool,
+}
+
+impl CodedSymbol {
+    /// The journal keeps a symbol as one number, which is [`SYMBOLS`] higher if it was foreseen.
+    #[inline(always)]
+    fn from_value(value: u64) -> Self {
+        Self { symbol: value as usize % SYMBOLS, foreseen: value as usize >= SYMBOLS }
+    }
+}
+
+/// Where the code of a symbol stands. Each copy in line takes about a kilobyte.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Inlining {
+    /// In line, but for [rare symbols](Steps::rare_symbol).
+    Usual,
+    /// Always in a function of its own, for callers that see few samples.
+    Never,
 }
 
 /// The steps of successive samples. After one that starves, it must be made anew.
@@ -41,6 +56,7 @@ pub(super) struct Steps<'a, S, C> {
     side: &'a mut C,
     mixer: &'a mut Mixer,
     journal: &'a mut Journal,
+    inlining: Inlining,
     taken: usize,
     /// The work so far, but for the steps that are not settled.
     work: usize,
@@ -48,12 +64,15 @@ pub(super) struct Steps<'a, S, C> {
 }
 
 impl<'a, S: Simd, C: Side> Steps<'a, S, C> {
-    /// The weights learn in one frame of so many. More often is slower, and no smaller.
-    const WEIGHING: usize = 4;
-
     #[inline(always)]
-    pub fn new(simd: S, side: &'a mut C, mixer: &'a mut Mixer, journal: &'a mut Journal) -> Self {
-        Self { simd, side, mixer, journal, taken: 0, work: 0, frame: 0 }
+    pub fn new(
+        simd: S,
+        side: &'a mut C,
+        mixer: &'a mut Mixer,
+        journal: &'a mut Journal,
+        inlining: Inlining,
+    ) -> Self {
+        Self { simd, side, mixer, journal, inlining, taken: 0, work: 0, frame: 0 }
     }
 
     #[inline(always)]
@@ -77,7 +96,7 @@ impl<'a, S: Simd, C: Side> Steps<'a, S, C> {
         if C::DECODES {
             self.journal.len = 0;
         }
-        self.work += STEP_WORK * take(&mut self.taken);
+        self.work += work::STEP * take(&mut self.taken);
     }
 
     #[inline(always)]
@@ -87,13 +106,15 @@ impl<'a, S: Simd, C: Side> Steps<'a, S, C> {
             .then(|| self.journal.values[self.taken % MOST_STEPS])
     }
 
+    /// Notes the value of a step that has committed, or where to go on after one that has not.
     #[inline(always)]
-    fn commit(&mut self, value: u64) -> Result<(), Starved> {
-        if C::DECODES {
-            self.side.commit().inspect_err(|_| self.journal.len = self.taken - 1)?;
-            self.journal.values[self.taken % MOST_STEPS] = value;
+    fn note(&mut self, outcome: Result<u64, Starved>) -> Result<u64, Starved> {
+        match outcome {
+            _ if !C::DECODES => {}
+            Ok(value) => self.journal.values[self.taken % MOST_STEPS] = value,
+            Err(Starved) => self.journal.len = self.taken - 1,
         }
-        Ok(())
+        outcome
     }
 
     /// Codes a symbol under `contexts`, of which the first starts as `bell`.
@@ -101,39 +122,36 @@ impl<'a, S: Simd, C: Side> Steps<'a, S, C> {
     pub fn symbol<const N: usize>(
         &mut self,
         contexts: [u32; N],
-        trust: &mut Trust<N>,
+        weights: &mut WeightSets<N>,
         given: usize,
-        bell: impl FnOnce() -> Cdf,
-    ) -> Result<Coded, Starved> {
-        if let Some(value) = self.replay() {
-            let value = value as usize;
-            return Ok(Coded { symbol: value % SYMBOLS, foreseen: value >= SYMBOLS });
+        bell: impl Fn() -> Cdf,
+    ) -> Result<CodedSymbol, Starved> {
+        if cfg!(debug_assertions) || self.inlining == Inlining::Never {
+            return self.rare_symbol(contexts, weights, given, &bell);
         }
-        apart_in_debug(
-            self.simd,
-            #[inline(always)]
-            || self.mix(contexts, trust, given, bell),
-        )
+        if let Some(value) = self.replay() {
+            return Ok(CodedSymbol::from_value(value));
+        }
+        let request = SymbolRequest { contexts, weights, given, frame: self.frame };
+        let outcome = request.code(self.simd, self.side, self.mixer, bell);
+        self.note(outcome).map(CodedSymbol::from_value)
     }
 
+    /// [`symbol`](Self::symbol) by a call, so that all rare symbols share one copy of its code.
     #[inline(always)]
-    fn mix<const N: usize>(
+    pub fn rare_symbol<const N: usize>(
         &mut self,
         contexts: [u32; N],
-        trust: &mut Trust<N>,
+        weights: &mut WeightSets<N>,
         given: usize,
-        bell: impl FnOnce() -> Cdf,
-    ) -> Result<Coded, Starved> {
-        let experts = self.mixer.consult(self.simd, contexts, bell);
-        let weights = &mut trust[if N > 2 { experts.age() } else { 0 }];
-        let symbol = experts.read(self.side, weights, given);
-        let foreseen = N > 1 && experts.probability(1, symbol) > u16::MAX / 2;
-        self.commit((symbol + SYMBOLS * usize::from(foreseen)) as u64)?;
-        if self.frame.is_multiple_of(Self::WEIGHING) {
-            weights.learn(&experts, symbol);
+        bell: &dyn Fn() -> Cdf,
+    ) -> Result<CodedSymbol, Starved> {
+        if let Some(value) = self.replay() {
+            return Ok(CodedSymbol::from_value(value));
         }
-        self.mixer.learn(&experts, symbol);
-        Ok(Coded { symbol, foreseen })
+        let request = SymbolRequest { contexts, weights, given, frame: self.frame };
+        let outcome = request.code_out_of_line(self.simd, self.side, self.mixer, bell);
+        self.note(outcome).map(CodedSymbol::from_value)
     }
 
     /// Codes the low `count` bits of `given`, all values being alike.
@@ -145,21 +163,74 @@ impl<'a, S: Simd, C: Side> Steps<'a, S, C> {
         if let Some(value) = self.replay() {
             return Ok(value);
         }
-        let value = raw(self.side, count, given);
-        self.commit(value)?;
-        Ok(value)
+        let value = match count {
+            ..=RAW_PIECE => self.side.bits(count, given as u32).into(),
+            _ => raw_pieces(self.side, count, given),
+        };
+        let outcome = self.side.commit().map(|()| value);
+        self.note(outcome)
     }
 }
 
-/// Codes the low `count` bits of `value`, up to 64 of them.
-#[inline(always)]
-pub(super) fn raw(side: &mut impl Side, count: u32, value: u64) -> u64 {
-    /// The coder takes 32 bits at once, but from a range near 2^32 that would waste most of a bit.
-    const PIECE: u32 = 24;
-    let (mut left, mut high) = (count, 0);
-    while left > PIECE {
-        left -= PIECE;
-        high |= u64::from(side.bits(PIECE, (value >> left) as u32)) << left;
+/// A symbol that is to be coded.
+struct SymbolRequest<'a, const N: usize> {
+    contexts: [u32; N],
+    weights: &'a mut WeightSets<N>,
+    given: usize,
+    frame: usize,
+}
+
+impl<const N: usize> SymbolRequest<'_, N> {
+    /// The weights learn in one frame of so many. More often is slower, and no smaller.
+    const WEIGHING: usize = 4;
+
+    /// Codes, commits and learns. Returns the [value](CodedSymbol::from_value) for the journal.
+    #[inline(always)]
+    fn code<S: Simd>(
+        self,
+        simd: S,
+        side: &mut impl Side,
+        mixer: &mut Mixer,
+        bell: impl FnOnce() -> Cdf,
+    ) -> Result<u64, Starved> {
+        let experts = mixer.consult(simd, self.contexts, bell);
+        let weights = &mut self.weights[if N > 2 { experts.age() } else { 0 }];
+        let symbol = experts.read(side, weights, self.given);
+        let foreseen = N > 1 && experts.probability(1, symbol) > u16::MAX / 2;
+        side.commit()?;
+        if self.frame.is_multiple_of(Self::WEIGHING) {
+            weights.learn(&experts, symbol);
+        }
+        mixer.learn(&experts, symbol);
+        Ok((symbol + SYMBOLS * usize::from(foreseen)) as u64)
     }
-    high | u64::from(side.bits(left, value as u32))
+
+    #[inline(never)]
+    fn code_out_of_line<S: Simd>(
+        self,
+        simd: S,
+        side: &mut impl Side,
+        mixer: &mut Mixer,
+        bell: &dyn Fn() -> Cdf,
+    ) -> Result<u64, Starved> {
+        simd.vectorize(
+            #[inline(always)]
+            || self.code(simd, side, mixer, bell),
+        )
+    }
+}
+
+/// The coder takes 32 bits at once, but from a range near 2^32 that would waste most of a bit.
+const RAW_PIECE: u32 = 24;
+
+/// Codes the low `count` bits of `value`, up to 64 of them.
+#[inline(never)]
+pub(super) fn raw_pieces(side: &mut impl Side, count: u32, value: u64) -> u64 {
+    let (mut left, mut bits) = (count, 0);
+    while left > 0 {
+        let piece = left.min(RAW_PIECE);
+        left -= piece;
+        bits |= u64::from(side.bits(piece, (value >> left) as u32)) << left;
+    }
+    bits
 }

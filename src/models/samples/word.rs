@@ -5,7 +5,7 @@ use crate::model::History;
 
 /// How the bits of a word are ordered as numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Encoding {
+enum WordEncoding {
     Unsigned,
     TwosComplement,
     /// A sign and a magnitude, whose lowest `fraction` bits are the stored mantissa.
@@ -16,23 +16,23 @@ enum Encoding {
 
 /// The type and byte order of the samples.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Format {
+pub(super) struct WordType {
     /// The bits of a `u64` that lie above a word.
     spare: u32,
-    encoding: Encoding,
+    encoding: WordEncoding,
     order: ByteOrder,
 }
 
-impl Format {
+impl WordType {
     pub fn new(sample: Sample, order: ByteOrder) -> Self {
         use Sample::*;
         let encoding = match sample {
-            U8 | U16 | U24 | U32 | U64 => Encoding::Unsigned,
-            I8 | I16 | I24 | I32 | I64 => Encoding::TwosComplement,
-            F16 => Encoding::Float { fraction: 10 },
-            Bf16 => Encoding::Float { fraction: 7 },
-            F32 => Encoding::Float { fraction: 23 },
-            F64 => Encoding::Float { fraction: 52 },
+            U8 | U16 | U24 | U32 | U64 => WordEncoding::Unsigned,
+            I8 | I16 | I24 | I32 | I64 => WordEncoding::TwosComplement,
+            F16 => WordEncoding::Float { fraction: 10 },
+            Bf16 => WordEncoding::Float { fraction: 7 },
+            F32 => WordEncoding::Float { fraction: 23 },
+            F64 => WordEncoding::Float { fraction: 52 },
         };
         Self { spare: u64::BITS - 8 * sample.bytes() as u32, encoding, order }
     }
@@ -51,8 +51,8 @@ impl Format {
     #[inline(always)]
     pub fn fraction(self) -> u32 {
         match self.encoding {
-            Encoding::Float { fraction } => fraction,
-            Encoding::Unsigned | Encoding::TwosComplement => 0,
+            WordEncoding::Float { fraction } => fraction,
+            WordEncoding::Unsigned | WordEncoding::TwosComplement => 0,
         }
     }
 
@@ -84,7 +84,7 @@ impl Format {
 
     /// Eight bytes that start with those of `word`.
     #[inline(always)]
-    pub fn spelled(self, word: u64) -> [u8; 8] {
+    pub fn to_bytes(self, word: u64) -> [u8; 8] {
         match self.order {
             ByteOrder::Little => word.to_le_bytes(),
             ByteOrder::Big => (word << self.spare).to_be_bytes(),
@@ -95,15 +95,15 @@ impl Format {
     #[inline(always)]
     pub fn ordinal(self, word: u64, shift: u32) -> i64 {
         match self.encoding {
-            Encoding::Float { .. } => self.mirrored(self.integer(word) >> shift, shift),
-            Encoding::Unsigned | Encoding::TwosComplement => self.integer(word),
+            WordEncoding::Float { .. } => self.mirrored(self.integer(word) >> shift, shift),
+            WordEncoding::Unsigned | WordEncoding::TwosComplement => self.integer(word),
         }
     }
 
     /// The word with its sign extended, unless it is unsigned.
     #[inline(always)]
     pub fn integer(self, word: u64) -> i64 {
-        let spare = if self.encoding == Encoding::Unsigned { 0 } else { self.spare };
+        let spare = if self.encoding == WordEncoding::Unsigned { 0 } else { self.spare };
         (word << spare) as i64 >> spare
     }
 
@@ -111,8 +111,8 @@ impl Format {
     #[inline(always)]
     pub fn word(self, ordinal: i64, shift: u32) -> u64 {
         let bits = match self.encoding {
-            Encoding::Float { .. } => self.mirrored(ordinal, shift) << shift,
-            Encoding::Unsigned | Encoding::TwosComplement => ordinal,
+            WordEncoding::Float { .. } => self.mirrored(ordinal, shift) << shift,
+            WordEncoding::Unsigned | WordEncoding::TwosComplement => ordinal,
         };
         self.wrapped(bits)
     }

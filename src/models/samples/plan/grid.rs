@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::iter;
 
 use crate::models::samples::lattice::Grid;
-use crate::models::samples::word::{Format, nearest_integer};
+use crate::models::samples::word::{WordType, nearest_integer};
 
 /// The samples on which a grid is tried.
 const PROBE: usize = 64;
@@ -24,31 +24,32 @@ const MOST_COARSENESS: f64 = 16.0;
 const GAIN_PROBE: usize = 256;
 
 /// A quotient if a divisor fits, else block floating point, else ordinals. `old` is preferred.
-pub(super) fn choose(format: Format, words: &[u64], old: Grid) -> Grid {
-    if format.fraction() == 0 {
+pub(super) fn choose(word_type: WordType, words: &[u64], old: Grid) -> Grid {
+    if word_type.fraction() == 0 {
         return Grid::WHOLE;
     }
-    let shift = words.iter().fold(1 << format.fraction(), |all, word| all | word).trailing_zeros();
-    if !format.is_real() {
+    let shift =
+        words.iter().fold(1 << word_type.fraction(), |all, word| all | word).trailing_zeros();
+    if !word_type.is_real() {
         return Grid::Ordinal { shift };
     }
-    let is_telling = |&word: &u64| format.real(word).is_finite() && format.real(word) != 0.0;
+    let is_telling = |&word: &u64| word_type.real(word).is_finite() && word_type.real(word) != 0.0;
     let telling = words.iter().copied().filter(is_telling);
-    let Some(top) = telling.clone().map(|word| exponent(format.real(word))).max() else {
+    let Some(top) = telling.clone().map(|word| exponent(word_type.real(word))).max() else {
         return if let Grid::Quotient { .. } = old { old } else { Grid::Ordinal { shift } };
     };
     let probe: Vec<u64> = telling.clone().step_by(telling.count() / PROBE + 1).collect();
-    let finest = probe.iter().map(|&word| last_place(format.real(word))).min().unwrap_or(top);
-    let precision = (format.fraction() - shift) as i32;
+    let finest = probe.iter().map(|&word| last_place(word_type.real(word))).min().unwrap_or(top);
+    let precision = (word_type.fraction() - shift) as i32;
 
     if (precision > SHORT_MANTISSA || top - finest <= precision)
-        && let Some(divisor) = divisor(format, words, &probe, old, power_of_two(-finest))
+        && let Some(divisor) = divisor(word_type, words, &probe, old, power_of_two(-finest))
     {
         return Grid::Quotient { divisor };
     }
     // A sample below the unit would be sent whole.
     let unit = top - precision + 1;
-    let vanishing = probe.iter().filter(|&&word| exponent(format.real(word)) < unit).count();
+    let vanishing = probe.iter().filter(|&&word| exponent(word_type.real(word)) < unit).count();
     if precision <= SHORT_MANTISSA || vanishing * TOLERANCE > probe.len() {
         return Grid::Ordinal { shift };
     }
@@ -62,22 +63,28 @@ pub(super) fn choose(format: Format, words: &[u64], old: Grid) -> Grid {
 }
 
 /// The first divisor that fits exactly, or else nearly, or else the one that fails least.
-fn divisor(format: Format, words: &[u64], probe: &[u64], old: Grid, binary: f64) -> Option<f64> {
+fn divisor(
+    word_type: WordType,
+    words: &[u64],
+    probe: &[u64],
+    old: Grid,
+    binary: f64,
+) -> Option<f64> {
     let failures = |divisor: f64, slack: u32, most: usize| {
         let grid = Grid::Quotient { divisor };
         let is_near = |word: u64, point: i64| {
             // On a grid as fine as the type itself, anything would fit.
-            point.unsigned_abs() >> (format.fraction() - 1 - slack) == 0
-                && grid.site(format, point).miss(format, word).unsigned_abs() <= slack.into()
+            point.unsigned_abs() >> (word_type.fraction() - 1 - slack) == 0
+                && grid.site(word_type, point).miss(word_type, word).unsigned_abs() <= slack.into()
         };
-        let fails = |&&word: &&u64| grid.point(format, word).is_none_or(|at| !is_near(word, at));
+        let fails = |&&word: &&u64| grid.point(word_type, word).is_none_or(|at| !is_near(word, at));
         Some(probe.iter().filter(fails).take(most + 1).count()).filter(|&count| count <= most)
     };
     let fits = |divisor, slack| failures(divisor, slack, probe.len() / TOLERANCE).is_some();
     let old = if let Grid::Quotient { divisor } = old { Some(divisor) } else { None };
     let decimals = iter::successors(Some(1.0), |power| Some(power * 10.0)).take(MOST_DECIMALS + 1);
     let known = old.into_iter().chain(decimals);
-    let guessed = iter::once_with(|| inverse_gain(format, words)).flatten();
+    let guessed = iter::once_with(|| inverse_gain(word_type, words)).flatten();
     let exact = known.clone().chain([binary]).find(|&divisor| fits(divisor, 0));
     let near = || known.clone().chain(guessed).find(|&divisor| fits(divisor, SLACK));
     let tally = |divisor| Some((divisor, failures(divisor, 0, probe.len() / LAST_RESORT)?));
@@ -87,8 +94,8 @@ fn divisor(format: Format, words: &[u64], probe: &[u64], old: Grid, binary: f64)
 
 /// Guesses `1 / g` for samples that are integers times some `g`. It starts from their smallest gap,
 /// and refines that on ever larger multiples.
-fn inverse_gain(format: Format, words: &[u64]) -> Option<f64> {
-    let sizes = words.iter().rev().take(GAIN_PROBE).map(|&word| format.real(word).abs());
+fn inverse_gain(word_type: WordType, words: &[u64]) -> Option<f64> {
+    let sizes = words.iter().rev().take(GAIN_PROBE).map(|&word| word_type.real(word).abs());
     let mut sizes: Vec<f64> = sizes.filter(|size| size.is_finite()).collect();
     sizes.sort_unstable_by(f64::total_cmp);
     sizes.dedup();

@@ -2,29 +2,29 @@
 
 use alloc::vec::Vec;
 
-use super::SORT_WORK;
 use crate::model::Budget;
 use crate::models::samples::channel::Channel;
-use crate::models::samples::lattice::{Grid, Spacing, Table};
-use crate::models::samples::shape::Shape;
-use crate::models::samples::word::{Format, digest};
+use crate::models::samples::dimensions::Dimensions;
+use crate::models::samples::lattice::{Grid, Spacing, ValueTable};
+use crate::models::samples::word::{WordType, digest};
+use crate::models::samples::work;
 
 /// The slots in which repeats are looked for.
 const RECENT: usize = 2048;
 
 /// Sets `points` to those of `words`. A word without one repeats a neighbor's.
-pub(super) fn fill_points(points: &mut Vec<i64>, format: Format, grid: Grid, words: &[u64]) {
-    let mut last = words.iter().find_map(|&word| grid.point(format, word)).unwrap_or(0);
+pub(super) fn fill_points(points: &mut Vec<i64>, word_type: WordType, grid: Grid, words: &[u64]) {
+    let mut last = words.iter().find_map(|&word| grid.point(word_type, word)).unwrap_or(0);
     points.clear();
     points.extend(words.iter().map(|&word| {
-        last = grid.point(format, word).unwrap_or(last);
+        last = grid.point(word_type, word).unwrap_or(last);
         last
     }));
 }
 
 /// A table and the grid for it, if one pays. It then leaves the points of `words` in `points`.
 pub(super) fn ranked(
-    shape: &Shape,
+    dimensions: &Dimensions,
     channel: &Channel,
     grid: Grid,
     words: &[u64],
@@ -34,13 +34,13 @@ pub(super) fn ranked(
     // A table lasts only as long as its grid, so that should be one that need not change.
     let grid = if let Grid::Quotient { .. } = grid { grid } else { Grid::WHOLE };
     let is_in_use = (channel.settings.grid, channel.settings.spacing) == (grid, Spacing::Ranked);
-    if shape.table_capacity == 0 || !(is_in_use || often_repeats(words)) {
+    if dimensions.table_capacity == 0 || !(is_in_use || often_repeats(words)) {
         return None;
     }
-    fill_points(points, shape.format, grid, words);
-    budget.spend(SORT_WORK * points.len());
+    fill_points(points, channel.field.word_type, grid, words);
+    budget.spend(work::SORT * points.len());
     let known = if is_in_use { channel.table.points() } else { &[] };
-    table_pays(points, known, shape.table_capacity).then_some((grid, Spacing::Ranked))
+    table_pays(points, known, dimensions.table_capacity).then_some((grid, Spacing::Ranked))
 }
 
 /// The widest even spacing of `points`. If they are all alike, that is the `old` one if it can be.
@@ -82,7 +82,7 @@ fn often_repeats(words: &[u64]) -> bool {
 
 /// Whether the points are few, mostly `known` or repeated, and far apart for their common step.
 fn table_pays(points: &[i64], known: &[i64], capacity: usize) -> bool {
-    let table = Table::of(points.to_vec());
+    let table = ValueTable::of(points.to_vec());
     let (distinct, step) = (table.points(), common_step(table.points()));
     let gaps_of = |steps: u64| {
         distinct.windows(2).filter(|pair| pair[0].abs_diff(pair[1]) / steps >= step).count()

@@ -1,11 +1,11 @@
-//! The parameters with which the predictors enter a race.
+//! The parameters with which the predictors are tried.
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::WINDOW;
+use super::stretch::WINDOW;
 use crate::models::samples::forecast::Predictor;
-use crate::models::samples::lattice::{Spacing, Table};
+use crate::models::samples::lattice::{Spacing, ValueTable};
 use crate::models::samples::settings::MOST_LAG;
 use crate::models::samples::word::{bit_length, digest};
 
@@ -38,7 +38,7 @@ pub(super) fn drift(old: i64, spacing: Spacing, points: &[i64]) -> i64 {
     if spacing == Spacing::Ranked || points.len() < PROBE {
         return 0;
     }
-    let index = |at: usize| spacing.index(&Table::default(), points[at]);
+    let index = |at: usize| spacing.index(&ValueTable::default(), points[at]);
     match eighths(1..points.len(), &|at| index(at).wrapping_sub(index(at - 1))) {
         Some([_, low, _, _, median, _, _, high])
             if median.unsigned_abs() / STEADY > high.abs_diff(low) =>
@@ -53,7 +53,7 @@ pub(super) fn drift(old: i64, spacing: Spacing, points: &[i64]) -> i64 {
 pub(super) fn recentered(
     predictor: Predictor,
     spacing: Spacing,
-    table: &Table,
+    table: &ValueTable,
     points: &[i64],
 ) -> Predictor {
     let median = |old: i64, from: usize, value: &dyn Fn(usize) -> i64| {

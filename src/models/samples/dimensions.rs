@@ -1,18 +1,22 @@
-//! How the model divides its memory.
+//! Where the channels lie in a frame, and how the model divides its memory.
 
-use super::Samples;
-use super::channel::{Channel, SIDE_SLOTS};
+use alloc::vec::Vec;
+
 use super::forecast::Predictor;
 use super::residual::BANK;
-use super::word::Format;
+use super::word::WordType;
 use crate::format::Layout;
 use crate::model::Setup;
 use crate::model::mixer::Mixer;
 
+/// The most frames in a stretch.
+pub(super) const STRETCH: usize = 4096;
+
 /// The footprint of the model without its channels and tables, and of each channel.
-const BASE_BYTES: usize = 1024;
-const CHANNEL_BYTES: usize = 4096;
-const _: () = assert!(size_of::<Samples>() <= BASE_BYTES && size_of::<Channel>() <= CHANNEL_BYTES);
+pub(super) const BASE_BYTES: usize = 1024;
+pub(super) const CHANNEL_BYTES: usize = 4096;
+/// The direct slots that channels use beside the banks.
+pub(super) const SIDE_SLOTS: usize = 18;
 /// Each predictor has a bank of its own if the channels leave this much room.
 const ROOM_FOR_BANKS: usize = 256 << 10;
 const LEAST_HASHED: usize = 64;
@@ -21,10 +25,30 @@ const MOST_HASHED: usize = 1 << 15;
 const LEAST_TABLE: usize = 16;
 const MOST_TABLE: usize = 4096;
 
+/// The type of a channel's samples, and their place in a frame.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct FrameField {
+    pub word_type: WordType,
+    pub offset: usize,
+}
+
+impl FrameField {
+    /// The fields of a frame of `layout`, in order; none if it has no samples.
+    pub fn all(layout: Layout) -> Vec<Self> {
+        let Layout::Samples(sample, order, channels) = layout else { return Vec::new() };
+        let word_type = WordType::new(sample, order);
+        let field = |channel| Self { word_type, offset: channel * sample.bytes() };
+        (0..channels.get()).map(field).collect()
+    }
+
+    pub fn end(self) -> usize {
+        self.offset + self.word_type.bytes()
+    }
+}
+
 /// What the layout and the memory class fix.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Shape {
-    pub format: Format,
+pub(super) struct Dimensions {
     pub channels: usize,
     /// The bytes of a frame.
     pub period: usize,
@@ -34,11 +58,11 @@ pub(super) struct Shape {
     pub table_capacity: usize,
 }
 
-impl Shape {
+impl Dimensions {
     /// The channels come first. Hashed slots get up to half of what the direct ones then leave,
     /// and tables the rest.
     pub fn new(setup: &Setup<'_>) -> Option<Self> {
-        let Layout::Samples(sample, order, channels) = setup.layout else { return None };
+        let Layout::Samples(_, _, channels) = setup.layout else { return None };
         let channels = channels.get();
         let room = setup.memory.for_models().checked_sub(BASE_BYTES + channels * CHANNEL_BYTES)?;
         let banks = if room >= ROOM_FOR_BANKS { Predictor::COUNT } else { 1 };
@@ -47,7 +71,6 @@ impl Shape {
             ((room / 2).min(setup.memory.bytes() / 4) / Mixer::SLOT_BYTES).min(MOST_HASHED);
         let points = (room - hashed_slots * Mixer::SLOT_BYTES) / channels / size_of::<i64>();
         (hashed_slots >= LEAST_HASHED).then_some(Self {
-            format: Format::new(sample, order),
             channels,
             period: setup.layout.period(),
             banks,

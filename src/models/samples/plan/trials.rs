@@ -1,42 +1,43 @@
-//! A race of predictors: each codes the end of the window on scratch state.
+//! A round of trials of the predictors: each codes the end of the window on scratch state.
 
 use alloc::vec::Vec;
 
 use fearless_simd::Simd;
 
-use super::runners::{period, recentered, wanders};
-use super::{CHECK_WORK, Column, SORT_WORK, Stretch};
+use super::parameters::{period, recentered, wanders};
+use super::stretch::{ChannelSlice, Stretch};
 use crate::entropy::Encoder;
 use crate::model::Budget;
 use crate::model::least_squares::LANES;
 use crate::model::mixer::Mixer;
-use crate::models::samples::SAMPLE_WORK;
 use crate::models::samples::channel::Channel;
-use crate::models::samples::forecast::{OWN_TAPS, Predictor, Recent};
-use crate::models::samples::lattice::{Spacing, Table};
+use crate::models::samples::dimensions::Dimensions;
+use crate::models::samples::forecast::Predictor;
+use crate::models::samples::lattice::{Spacing, ValueTable};
 use crate::models::samples::settings::Settings;
-use crate::models::samples::shape::Shape;
-use crate::models::samples::steps::{Journal, Steps};
+use crate::models::samples::steps::{Inlining, Journal, Steps};
+use crate::models::samples::taps::{DelayLine, OWN_TAPS};
+use crate::models::samples::work;
 
 /// The most frames of a trial. The first third warms the predictor up and is not counted.
-pub(super) const TRIAL: usize = 768;
+pub(super) const TRIAL_FRAMES: usize = 768;
 /// The frames before a trial on which a fit finds its weights. Without them it loses about 4%.
-const REHEARSAL: usize = 512;
+const WARM_UP: usize = 512;
 /// Trials see few samples, so their mixer needs no more hashed slots than this.
 const MOST_HASHED: usize = 4096;
 
-/// A predictor in a race.
+/// A predictor, and what it cost in its trial.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Runner {
+pub(super) struct Trial {
     /// As it would be sent, and with its level as an index.
     pub sent: Predictor,
     used: Predictor,
     pub cost: u64,
 }
 
-/// The scratch state on which races are run, a trial at a time.
-pub(super) struct Track {
-    /// Lives on from race to race, so that priors get to learn even while they lose.
+/// The scratch state on which rounds are run, a trial at a time.
+pub(super) struct Trials {
+    /// Lives on from round to round, so that priors get to learn even while they lose.
     mixer: Mixer,
     wire: Vec<u8>,
     channel: usize,
@@ -44,36 +45,36 @@ pub(super) struct Track {
     /// The window, of which the trials take the last `frames`.
     indices: Vec<i64>,
     frames: usize,
-    /// The last vector of taps for each of those frames, and of the rehearsal before them.
-    across: Vec<Recent>,
-    runners: Vec<Runner>,
+    /// The last vector of taps for each of those frames, and of the warm-up before them.
+    across: Vec<DelayLine>,
+    list: Vec<Trial>,
     finished: usize,
 }
 
-impl Track {
-    pub fn new(shape: &Shape) -> Self {
+impl Trials {
+    pub fn new(dimensions: &Dimensions) -> Self {
         Self {
-            mixer: Mixer::new(shape.direct_slots(), shape.hashed_slots.min(MOST_HASHED)),
+            mixer: Mixer::new(dimensions.direct_slots(), dimensions.hashed_slots.min(MOST_HASHED)),
             wire: Vec::new(),
             channel: 0,
             drift: 0,
             indices: Vec::new(),
             frames: 0,
             across: Vec::new(),
-            runners: Vec::new(),
+            list: Vec::new(),
             finished: 0,
         }
     }
 
-    pub fn is_racing(&self) -> bool {
-        self.finished < self.runners.len()
+    pub fn are_pending(&self) -> bool {
+        self.finished < self.list.len()
     }
 
-    pub fn results(&self) -> Option<&[Runner]> {
-        (!self.is_racing()).then_some(&self.runners)
+    pub fn results(&self) -> Option<&[Trial]> {
+        (!self.are_pending()).then_some(&self.list)
     }
 
-    /// Lines the predictors up for the last `frames` of a window of `points` under `settings`.
+    /// Lists the predictors to try for the last `frames` of a window of `points` under `settings`.
     pub fn start(
         &mut self,
         channel: &Channel,
@@ -83,10 +84,10 @@ impl Track {
         budget: &mut Budget,
     ) {
         let Settings { spacing, drift, predictor: old, .. } = settings;
-        let mut table = Table::default();
+        let mut table = ValueTable::default();
         if spacing == Spacing::Ranked {
-            table = Table::of([channel.table.points(), points].concat());
-            budget.spend(2 * SORT_WORK * points.len());
+            table = ValueTable::of([channel.table.points(), points].concat());
+            budget.spend(2 * work::SORT * points.len());
         }
         self.indices.clear();
         self.indices.extend(points.iter().map(|&point| spacing.index(&table, point)));
@@ -100,17 +101,17 @@ impl Track {
             _ => Predictor::Lag { lag, change: 0 },
         };
         let usual = [Predictor::Fit, Predictor::FitPrior, level, lagging(1)];
-        self.runners.clear();
+        self.list.clear();
         for predictor in usual.into_iter().chain(period(&self.indices).map(lagging)) {
             let sent = recentered(predictor, spacing, &table, points);
             match sent.indexed(spacing, &table) {
                 Predictor::Level { level }
                     if wanders(&self.indices[points.len() - frames..], level) => {}
-                used => self.runners.push(Runner { sent, used, cost: 0 }),
+                used => self.list.push(Trial { sent, used, cost: 0 }),
             }
         }
         (self.channel, self.drift, self.frames, self.finished) = (channel.number, drift, frames, 0);
-        budget.spend(CHECK_WORK * points.len());
+        budget.spend(work::CHECK * points.len());
     }
 
     /// Runs the next trial. The `plan` gives the lattices of the other channels.
@@ -118,25 +119,25 @@ impl Track {
         &mut self,
         simd: S,
         stretch: &Stretch<'_>,
-        channels: &[Channel],
         plan: &[Settings],
         budget: &mut Budget,
     ) {
+        let channels = stretch.channels;
         if self.finished == 0 {
-            self.gather_across(stretch, channels, plan);
-            budget.spend(CHECK_WORK * LANES.min(channels.len()) * self.across.len());
+            self.gather_across(stretch, plan);
+            budget.spend(work::CHECK * LANES.min(channels.len()) * self.across.len());
         }
-        let predictor = self.runners[self.finished].used;
-        self.runners[self.finished].cost = simd.vectorize(
+        let predictor = self.list[self.finished].used;
+        self.list[self.finished].cost = simd.vectorize(
             #[inline(always)]
-            || self.trial(simd, stretch.shape, &channels[self.channel], predictor, budget),
+            || self.trial(simd, stretch.dimensions, &channels[self.channel], predictor, budget),
         );
         self.finished += 1;
     }
 
-    /// Works out the taps that [`Recent`] will hold.
-    fn gather_across(&mut self, stretch: &Stretch<'_>, channels: &[Channel], plan: &[Settings]) {
-        let count = channels.len();
+    /// Works out what the shared taps will hold.
+    fn gather_across(&mut self, stretch: &Stretch<'_>, plan: &[Settings]) {
+        let (channels, count) = (stretch.channels, stretch.channels.len());
         // Each of the other channels is read once, and serves every lane that is a frame further back.
         let (first_back, apart) = match count {
             1 => (OWN_TAPS + 1, 1),
@@ -144,23 +145,22 @@ impl Track {
             _ => (1, count),
         };
         self.across.clear();
-        self.across.resize((self.frames + REHEARSAL).min(self.indices.len()), Recent::default());
+        self.across.resize((self.frames + WARM_UP).min(self.indices.len()), DelayLine::ZERO);
         for first_lane in 0..apart.min(LANES - 1) {
             let (back, lanes) = (first_back + first_lane, (first_lane..LANES - 1).step_by(apart));
             let other = (self.channel + back * (count - 1)) % count;
-            let column = stretch.column(self.channel).last(self.across.len() + lanes.len());
-            let words = stretch.words(Column { start: column.start - back as isize, ..column });
-            let indices: Vec<i64> = words
-                .map(|word| {
-                    plan[other]
-                        .index(stretch.shape.format, &channels[other].table, word)
-                        .unwrap_or(0)
-                })
+            let own = stretch.slice(self.channel).last(self.across.len() + lanes.len());
+            let distance = back / count * own.period + stretch.distance(other, self.channel);
+            let Channel { field, table, .. } = &channels[other];
+            let start = own.start - distance as isize;
+            let indices: Vec<i64> = stretch
+                .words(ChannelSlice { word_type: field.word_type, start, ..own })
+                .map(|word| plan[other].index(field.word_type, table, word).unwrap_or(0))
                 .collect();
             for (skipped, lane) in lanes.rev().enumerate() {
                 for (across, pair) in self.across.iter_mut().zip(indices[skipped..].windows(2)) {
-                    across.0[lane] =
-                        pair[1].wrapping_sub(pair[0]).wrapping_sub(plan[other].drift) as f32;
+                    let difference = pair[1].wrapping_sub(pair[0]).wrapping_sub(plan[other].drift);
+                    across.set(lane, difference as f32);
                 }
             }
         }
@@ -171,40 +171,41 @@ impl Track {
     fn trial<S: Simd>(
         &mut self,
         simd: S,
-        shape: &Shape,
+        dimensions: &Dimensions,
         channel: &Channel,
         predictor: Predictor,
         budget: &mut Budget,
     ) -> u64 {
         let (indices, start) = (&self.indices[..], self.indices.len() - self.frames);
         let mut forecaster = channel.forecaster.clone();
-        forecaster.switch(predictor, channel.number, shape.banks);
-        let (rehearsal, across) = self.across.split_at(self.across.len() - self.frames);
-        let rehearsal = if predictor.is_fit() { rehearsal } else { &[] };
-        let first = start - rehearsal.len();
+        forecaster.switch(predictor, channel.number, dimensions.banks);
+        let (warm_up, across) = self.across.split_at(self.across.len() - self.frames);
+        let warm_up = if predictor.is_fit() { warm_up } else { &[] };
+        let first = start - warm_up.len();
         (forecaster.last, forecaster.drift) =
             (indices[first.saturating_sub(OWN_TAPS + 1)], self.drift);
         for &index in &indices[first.saturating_sub(OWN_TAPS)..first] {
             forecaster.advance(simd, index);
         }
-        for (&recent, &index) in rehearsal.iter().zip(&indices[first..]) {
-            budget.spend(SAMPLE_WORK + forecaster.rehearse(simd, recent, index));
+        for (&shared, &index) in warm_up.iter().zip(&indices[first..]) {
+            budget.spend(work::SAMPLE + forecaster.warm_up(simd, shared, index));
         }
 
         self.wire.clear();
         let (mut side, mut journal) = (Encoder::new(&mut self.wire), Journal::default());
         let mut warming = 0;
-        for (frame, &recent) in (start..).zip(across) {
+        for (frame, &shared) in (start..).zip(across) {
             if frame == start + self.frames / 3 {
                 warming = side.cost();
             }
             let lagged = |lag| Some(indices[frame.checked_sub(lag)?]);
-            let mut steps = Steps::new(simd, &mut side, &mut self.mixer, &mut journal);
+            let mut steps =
+                Steps::new(simd, &mut side, &mut self.mixer, &mut journal, Inlining::Never);
             steps.set_frame(frame);
-            let coded = forecaster.code(&mut steps, recent, lagged, indices[frame]);
+            let coded = forecaster.code(&mut steps, shared, lagged, indices[frame]);
             debug_assert!(coded.is_ok(), "an encoder never starves");
             steps.settle();
-            budget.spend(SAMPLE_WORK + steps.work());
+            budget.spend(work::SAMPLE + steps.work());
         }
         side.cost().saturating_sub(warming)
     }
