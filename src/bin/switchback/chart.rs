@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use switchback::{Model, inspect::Segment};
 
-use crate::report::{label, rate};
+use crate::words::{label, rate};
 
 const WIDTH: f64 = 960.0;
 const PLOT_LEFT: f64 = 56.0;

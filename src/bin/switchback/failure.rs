@@ -1,10 +1,12 @@
 //! Why the work on a file stopped.
 
-use std::{fmt, io, path::Path};
+use std::{fmt, io};
+
+use switchback::Error;
 
 #[derive(Debug)]
 pub enum Failure {
-    /// Whoever read the output has all they want.
+    /// Whoever read standard output has left.
     ClosedPipe,
     Other {
         subject: String,
@@ -17,33 +19,24 @@ impl Failure {
         Self::Other { subject: subject.to_string(), cause: cause.to_string() }
     }
 
-    pub fn writing(subject: &str, error: io::Error) -> Self {
-        if error.kind() == io::ErrorKind::BrokenPipe {
-            Self::ClosedPipe
-        } else {
-            Self::new(subject, error)
-        }
+    /// An error from reading or decoding, with the flag that would lift it.
+    pub fn reading(subject: impl fmt::Display, error: impl Into<io::Error>) -> Self {
+        let error = error.into();
+        let hint = match error.get_ref().and_then(|inner| inner.downcast_ref()) {
+            Some(Error::MemoryLimit { .. }) => "; raise it with --memory",
+            Some(Error::OutputLimit { .. }) => "; raise it with --max-output",
+            Some(Error::MissingProfile { .. }) => "; give it with --profile",
+            _ => "",
+        };
+        Self::new(subject, format!("{error}{hint}"))
     }
 }
 
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::ClosedPipe => f.write_str("the output was closed"),
+            Self::ClosedPipe => f.write_str("standard output was closed"),
             Self::Other { subject, cause } => write!(f, "{subject}: {cause}"),
         }
     }
-}
-
-/// A path as text that cannot steer a terminal, and that XML allows.
-pub fn shown(path: &Path) -> String {
-    let mut text = String::new();
-    for c in path.to_string_lossy().chars() {
-        if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') {
-            text.extend(c.escape_default())
-        } else {
-            text.push(c)
-        }
-    }
-    text
 }

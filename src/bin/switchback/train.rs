@@ -1,32 +1,44 @@
 //! Making and reading profiles.
 
-use std::io::{self, Read, Write};
-use std::{fs::File, path::Path};
+use std::{fs::File, io::Read, path::Path};
 
 use switchback::{Profile, train::Trainer};
 
 use crate::args::Args;
-use crate::failure::{Failure, shown};
+use crate::console::Console;
+use crate::failure::Failure;
 use crate::input::Input;
+use crate::output::Output;
+use crate::source::Source;
+use crate::words::shown;
 
-pub fn train(args: &Args) -> Result<(), Failure> {
+pub fn train(
+    args: &Args,
+    sources: &[Source],
+    mut output: Output,
+    console: &Console,
+) -> Result<(), Failure> {
     let mut trainer = Trainer::new();
     if let Some(count) = args.classes {
         trainer = trainer.classes(count).map_err(|error| Failure::new("--classes", error))?;
     }
-    let mut output = crate::destination(args, None)?;
-    for path in args.inputs() {
-        let mut input = Input::open(path, args)?;
-        while let Some(bytes) = input.read()? {
-            trainer.add(bytes);
+    for source in sources {
+        let (mut input, mut position) = (Input::open(source)?, 0);
+        console.start_input(source.to_string());
+        while let Some(len) = input.next_block(|block| {
+            trainer.add(block);
+            block.len() as u64
+        })? {
+            position += len;
+            console.reach(position);
         }
     }
     let profile = trainer.train().map_err(|error| Failure::new("--train", error))?;
     let bytes = profile.to_bytes();
-    output.write(&bytes)?;
-    output.finish(None)?;
+    output.put(&bytes)?;
+    output.finish()?;
     if args.verbose {
-        let _ = writeln!(io::stderr(), "profile {}: {} bytes", profile.id(), bytes.len());
+        console.say(format_args!("profile {}: {} bytes", profile.id(), bytes.len()));
     }
     Ok(())
 }

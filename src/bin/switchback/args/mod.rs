@@ -1,5 +1,8 @@
 //! The command line.
 
+mod flushing;
+mod values;
+
 use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
 
@@ -7,11 +10,19 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, CommandFactory, Parser, error::ErrorKind};
 use switchback::train::Trainer;
 use switchback::{
-    Check, DecodeOptions, Effort, Layout, Memory, Model, Options, Profile, Search, SettingError,
-    WindowSize,
+    DecodeOptions, Layout, Memory, Model, Options, Profile, SettingError, WindowSize,
 };
 
-use crate::pump::Flushing;
+pub use self::flushing::Flushing;
+pub use self::values::Generated;
+use self::values::{CheckName, EffortName, SearchName, checked, size};
+
+/// What the name of a compressed file ends in, after a dot.
+pub const SUFFIX: &str = "swb";
+
+pub fn has_suffix(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == SUFFIX)
+}
 
 /// Compress or decompress files or a pipe.
 ///
@@ -22,23 +33,38 @@ use crate::pump::Flushing;
 pub struct Args {
     /// The files to read
     #[arg(value_name = "FILE")]
-    files: Vec<PathBuf>,
+    pub files: Vec<PathBuf>,
 
+    /// Compress, which is the default
+    #[arg(short = 'z', long, overrides_with = "decompress")]
+    compress: bool,
     /// Decompress
-    #[arg(short, long, conflicts_with = "train")]
+    #[arg(short, long, alias = "uncompress", conflicts_with = "train")]
     decompress: bool,
     /// Decompress and discard, to test the input
     #[arg(short, long, group = "mode", conflicts_with = "output")]
     test: bool,
     /// Write to standard output
-    #[arg(short = 'c', long, conflicts_with = "output")]
-    stdout: bool,
+    #[arg(short = 'c', long, alias = "to-stdout", conflicts_with = "output")]
+    pub stdout: bool,
     /// Write to this file
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// Overwrite files, and let compressed data pass a terminal
     #[arg(short, long)]
     pub force: bool,
+    /// Keep each FILE, which is the default
+    #[arg(short, long, overrides_with = "rm")]
+    keep: bool,
+    /// Remove each FILE once its output file is complete and on the disk
+    #[arg(long, conflicts_with = "train")]
+    pub rm: bool,
+    /// Work on the files in folders, and in the folders below them
+    #[arg(short, long)]
+    pub recursive: bool,
+    /// Store no name or time; none ever is
+    #[arg(short, long)]
+    no_name: bool,
     /// Show no progress
     #[arg(short, long, overrides_with = "verbose")]
     pub quiet: bool,
@@ -51,23 +77,24 @@ pub struct Args {
     /// Start from a trained profile; when decompressing, it may be given several times
     #[arg(long, value_name = "PROFILE")]
     pub profile: Vec<PathBuf>,
+    /// Print the manual page, or completions for a shell
+    #[arg(long, value_name = "WHAT", exclusive = true)]
+    pub generate: Option<Generated>,
 
     /// auto, bytes, bits, TYPExCHANNELS (i16x2, i24bex1, f64x1, ...), bilevel:WIDTH, gray8:WIDTH,
     /// gray16le:WIDTH or gray16be:WIDTH
     #[arg(long, default_value_t, help_heading = COMPRESSING)]
     layout: Layout,
     /// best is smaller and slower, in both directions, for text and images
-    #[arg(long, default_value = "normal", help_heading = COMPRESSING,
-        value_parser = one_of(&[("normal", Effort::Normal), ("best", Effort::Best)]))]
-    effort: Effort,
+    #[arg(long, default_value = "normal", help_heading = COMPRESSING)]
+    effort: EffortName,
     /// Consider exactly these models; bytes that none of them can take are stored
     #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = COMPRESSING,
         value_parser = PossibleValuesParser::new(Model::all().map(Model::name)).try_map(|name| name.parse::<Model>()))]
     models: Option<Vec<Model>>,
     /// How cuts are found
-    #[arg(long, default_value = "trellis", help_heading = COMPRESSING,
-        value_parser = one_of(&[("trellis", Search::Trellis), ("window", Search::Window)]))]
-    search: Search,
+    #[arg(long, default_value = "trellis", help_heading = COMPRESSING)]
+    search: SearchName,
     /// How far the search looks ahead [default: 64K, or 1K for --search window]
     #[arg(long, value_name = "BYTES", help_heading = COMPRESSING, value_parser = |text: &str| checked(text, WindowSize::new))]
     window: Option<WindowSize>,
@@ -82,9 +109,8 @@ pub struct Args {
     #[arg(long, value_name = "MS", help_heading = COMPRESSING)]
     flush_idle: Option<u32>,
     /// Where checksums stand: now and then, or also at every flush
-    #[arg(long, default_value = "periodic", help_heading = COMPRESSING,
-        value_parser = one_of(&[("periodic", Check::Periodic), ("flush", Check::Flush)]))]
-    check: Check,
+    #[arg(long, default_value = "periodic", help_heading = COMPRESSING)]
+    check: CheckName,
 
     /// Write no byte before its checksum has passed
     #[arg(long, help_heading = DECOMPRESSING)]
@@ -128,6 +154,13 @@ pub enum Mode {
     Train,
 }
 
+impl Mode {
+    /// Whether its inputs are compressed.
+    pub fn reads_wire(self) -> bool {
+        !matches!(self, Self::Encode | Self::Train)
+    }
+}
+
 impl Args {
     /// Parses the arguments, or exits with status 2.
     pub fn from_command_line() -> Self {
@@ -135,12 +168,14 @@ impl Args {
         if let Err(error) = args.memory() {
             Self::command().error(ErrorKind::InvalidValue, format!("--memory: {error}")).exit()
         }
+        let has_many =
+            args.files.len() > 1 || args.recursive && args.files.iter().any(|path| path.is_dir());
         let conflict = match args.mode() {
-            Mode::Encode | Mode::Decode if args.output.is_some() && args.files.len() > 1 => {
+            Mode::Encode | Mode::Decode if args.output.is_some() && has_many => {
                 "-o takes one input; use -c to join several"
             }
             Mode::Encode if args.profile.len() > 1 => "a stream is written with one --profile",
-            Mode::Inspect if args.svg.is_some() && args.files.len() > 1 => "--svg draws one input",
+            Mode::Inspect if args.svg.is_some() && has_many => "--svg draws one input",
             _ => return args,
         };
         Self::command().error(ErrorKind::ArgumentConflict, conflict).exit()
@@ -156,23 +191,6 @@ impl Args {
         modes.into_iter().find_map(|(is_set, mode)| is_set.then_some(mode)).unwrap_or(Mode::Encode)
     }
 
-    /// The files to read; `None` is standard input.
-    pub fn inputs(&self) -> impl Iterator<Item = Option<&Path>> {
-        let named =
-            self.files.iter().map(|path| (path != Path::new("-")).then_some(path.as_path()));
-        named.chain(self.files.is_empty().then_some(None))
-    }
-
-    /// Whether the work on `input` prints to standard output.
-    pub fn writes_to_stdout(&self, input: Option<&Path>) -> bool {
-        match (self.mode(), &self.output) {
-            (Mode::Test, _) => false,
-            (Mode::Inspect, _) => true,
-            (_, Some(output)) => output == Path::new("-"),
-            (_, None) => self.stdout || input.is_none(),
-        }
-    }
-
     /// The class to write, or the limit on reading, which may lie above every class.
     fn memory(&self) -> Result<Memory, SettingError> {
         match (self.mode(), self.memory) {
@@ -186,9 +204,9 @@ impl Args {
     pub fn options(&self, profiles: &[Profile]) -> Options {
         let mut options = Options::new()
             .layout(self.layout)
-            .effort(self.effort)
-            .search(self.search)
-            .check(self.check)
+            .effort(self.effort.into())
+            .search(self.search.into())
+            .check(self.check.into())
             .memory(self.memory().expect(CHECKED));
         if let Some(models) = &self.models {
             options = options.models(models.iter().copied());
@@ -216,42 +234,6 @@ impl Args {
     }
 }
 
-fn one_of<T: Copy + Send + Sync + 'static>(
-    choices: &'static [(&'static str, T)],
-) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(choices.iter().map(|(name, _)| name)).try_map(|given| {
-        choices.iter().find(|(name, _)| *name == given).map(|(_, value)| *value).ok_or("unknown")
-    })
-}
-
-/// A size that `make` accepts.
-fn checked<T, E: ToString>(text: &str, make: impl Fn(u64) -> Result<T, E>) -> Result<T, String> {
-    make(size(text)?).map_err(|error| error.to_string())
-}
-
-/// A whole number with an optional K, M, G or T. As in zstd, KB and KiB also mean 1024.
-fn size(text: &str) -> Result<u64, String> {
-    let (digits, unit) =
-        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
-    let unit = unit.trim_start().to_ascii_uppercase();
-    let unit = unit
-        .strip_suffix("IB")
-        .filter(|prefix| !prefix.is_empty())
-        .or(unit.strip_suffix('B'))
-        .unwrap_or(&unit);
-    let power = ["", "K", "M", "G", "T"]
-        .iter()
-        .position(|known| *known == unit)
-        .filter(|_| !digits.is_empty());
-    let power =
-        power.ok_or("expected a whole number with an optional K, M, G or T, such as 64K")?;
-    digits
-        .parse::<u64>()
-        .ok()
-        .and_then(|count| count.checked_mul(1 << (10 * power)))
-        .ok_or("it is too large".into())
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -259,17 +241,5 @@ mod tests {
     #[test]
     fn the_definition_is_consistent() {
         Args::command().debug_assert();
-    }
-
-    #[test]
-    fn sizes() {
-        for (text, bytes) in
-            [("0", 0), ("7B", 7), ("64k", 64 << 10), ("2 MiB", 2 << 20), ("1GB", 1 << 30)]
-        {
-            assert_eq!(size(text), Ok(bytes));
-        }
-        for text in ["", "K", "1.5M", "-1", "1iB", "1X", "99999999999T", "99999999999999999999"] {
-            assert!(size(text).is_err(), "{text}");
-        }
     }
 }

@@ -1,81 +1,12 @@
-//! The command, as a user runs it.
-
-mod common;
+//! Files, pipes, profiles and inspection.
 
 use std::fs::{self, File};
-use std::io::{BufRead, BufReader, Read, Write};
-use std::path::PathBuf;
-use std::process::{Child, Command, Output, Stdio};
+use std::io::{BufRead, BufReader, Write};
+use std::process::Stdio;
 use std::time::{Duration, SystemTime};
 
-use common::content;
-use tempfile::TempDir;
-
-const PROGRAM: &str = env!("CARGO_BIN_EXE_switchback");
-
-/// A folder to run the command in.
-struct Folder(TempDir);
-
-impl Folder {
-    fn with(files: &[(&str, &[u8])]) -> Self {
-        let folder = Self(TempDir::new().unwrap());
-        files.iter().for_each(|(name, bytes)| fs::write(folder.path(name), bytes).unwrap());
-        folder
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn read(&self, name: &str) -> Vec<u8> {
-        fs::read(self.path(name)).unwrap()
-    }
-
-    fn names(&self) -> Vec<String> {
-        let entries = fs::read_dir(&self.0).unwrap();
-        let mut names: Vec<_> =
-            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
-        names.sort();
-        names
-    }
-
-    fn command(&self, args: &str) -> Command {
-        let mut command = Command::new(PROGRAM);
-        command.current_dir(&self.0).args(args.split_whitespace());
-        command
-    }
-
-    fn spawn(&self, args: &str) -> Child {
-        self.command(args)
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap()
-    }
-
-    /// Runs the command, which must succeed in silence, and returns its output.
-    fn run(&self, args: &str) -> Vec<u8> {
-        let Output { status, stdout, stderr } = self.command(args).output().unwrap();
-        assert_eq!(
-            (status.code(), String::from_utf8_lossy(&stderr)),
-            (Some(0), "".into()),
-            "{args}"
-        );
-        stdout
-    }
-
-    /// Runs the command, which must fail with `status` and say `words`, and returns its output.
-    fn fail(&self, args: &str, status: i32, words: &str) -> Vec<u8> {
-        let output = self.command(args).output().unwrap();
-        let message = String::from_utf8_lossy(&output.stderr);
-        assert!(
-            output.status.code() == Some(status) && message.contains(words),
-            "{args}: {message}"
-        );
-        output.stdout
-    }
-}
+use crate::common::content;
+use crate::folder::Folder;
 
 #[test]
 fn many_files_are_kept_and_one_that_fails_stops_no_other() {
@@ -95,17 +26,6 @@ fn nothing_is_overwritten_without_force() {
     assert_eq!((folder.read("a"), folder.read("a.swb")), (b"new".into(), b"old".into()));
     folder.run("-f a");
     assert_eq!(folder.run("-dc a.swb"), b"new");
-}
-
-#[test]
-fn no_output_replaces_an_input_even_with_force() {
-    let (samples, wire) = (content::log(2000, 1), switchback::compress(b"content"));
-    let files = [("a", &samples[..]), ("b.swb", &wire), ("p", common::cases::PROFILE_FILE)];
-    let folder = Folder::with(&files);
-    for args in ["--train b.swb a -o ./a", "--inspect --svg b.swb b.swb", "--profile p a -o p"] {
-        folder.fail(&format!("-f {args}"), 1, "input too");
-    }
-    assert!(files.iter().all(|(name, bytes)| folder.read(name) == *bytes));
 }
 
 #[test]
@@ -170,32 +90,6 @@ fn flushed_content_arrives_while_the_input_is_open() {
         }
         assert!(encoder.wait().unwrap().success() && decoder.wait().unwrap().success());
     }
-}
-
-#[test]
-fn a_closed_pipe_ends_the_command_quietly() {
-    let folder = Folder::with(&[("a.swb", &switchback::compress(&vec![0; 4 << 20]))]);
-    let mut child = folder.spawn("-dc a.swb");
-    child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
-    let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]));
-}
-
-#[cfg(target_os = "linux")]
-#[test]
-fn tar_can_use_it() {
-    let (content, tar) = (content::medley(20_000, 3), |folder: &Folder, args: &[&str]| {
-        let filter = format!("'{PROGRAM}' --effort best");
-        Command::new("tar")
-            .current_dir(&folder.0)
-            .args(["-I", &filter])
-            .args(args)
-            .output()
-            .unwrap()
-    });
-    let folder = Folder::with(&[("a", &content)]);
-    assert!(tar(&folder, &["-cf", "all.tar.swb", "a"]).status.success());
-    assert!(tar(&folder, &["-xOf", "all.tar.swb"]).stdout == content);
 }
 
 #[test]

@@ -1,0 +1,13 @@
+//! The command, as a user runs it.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod folder;
+
+mod basics;
+#[cfg(unix)]
+mod habits;
+#[cfg(unix)]
+mod safety;
+#[cfg(unix)]
+mod signals;
