@@ -34,16 +34,22 @@ macro_rules! vectorized {
 }
 pub(crate) use vectorized;
 
-/// Runs `work` in line, but in a debug build as a function of its own.
+/// Runs `work`, an `#[inline(always)]` closure, as a function of its own with the features of `S`.
+///
+/// There is one copy of it for each instance of the function in which the closure is written,
+/// however often that is inlined. So work that does not depend on the side of the coder, or on an
+/// effort, belongs in a function that is not generic over them.
+#[inline(never)]
+pub(crate) fn apart<S: Simd, R>(simd: S, work: impl FnOnce() -> R) -> R {
+    simd.vectorize(work)
+}
+
+/// Runs `work` in line, but in a debug build [`apart`].
 ///
 /// It is for large pieces that are inlined at many places. Unoptimised, their copies add up to
 /// functions of a megabyte, with stack frames to match, which take minutes to compile for wasm.
 #[inline(always)]
 pub(crate) fn apart_in_debug<S: Simd, R>(simd: S, work: impl FnOnce() -> R) -> R {
-    #[inline(never)]
-    fn apart<S: Simd, R>(simd: S, work: impl FnOnce() -> R) -> R {
-        simd.vectorize(work)
-    }
     if cfg!(debug_assertions) { apart(simd, work) } else { work() }
 }
 

@@ -6,6 +6,8 @@
 
 use fearless_simd::{Simd, f32x8, mask32x8, prelude::*};
 
+use crate::simd::apart;
+
 pub(crate) const LANES: usize = 8;
 
 /// An observation, or the weights of its taps with a zero in the target's lane.
@@ -16,29 +18,20 @@ const FLOOR: f32 = 1e-12;
 /// A tap whose pivot is no larger repeats earlier taps, and gets no weight.
 const LEAST_PIVOT: f32 = 1e-6;
 
-/// A loop over at most 31 taps, written out. The compiler does not unroll triangular loops by
-/// itself, and their indexing then takes four times the instructions of their arithmetic.
-#[cfg(all(not(debug_assertions), any(target_arch = "x86_64", target_arch = "aarch64")))]
-macro_rules! for_each_tap {
-    ($tap:ident < $taps:expr => $body:block) => {
-        for_each_tap!($tap, $taps, $body,
-            0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30)
-    };
-    ($tap:ident, $taps:expr, $body:block, $($value:literal)*) => {
-        $(if const { $value < $taps } {
-            let $tap: usize = $value;
-            $body
-        })*
-    };
+/// Eight rows and eight columns of a matrix.
+type Block = [[f32; LANES]; LANES];
+
+/// A loop over the rows of a block, written out so that they stay in registers. The compiler does
+/// not unroll triangular loops by itself.
+macro_rules! for_each_row {
+    ($row:ident => $body:block) => { for_each_row!($row, $body, 0 1 2 3 4 5 6 7) };
+    ($row:ident, $body:block, $($value:literal)*) => { $({ let $row: usize = $value; $body })* };
 }
 
-/// Without vectors or optimisation, the written-out loop takes the compiler many minutes and
-/// gigabytes, and most of a megabyte of stack.
-#[cfg(not(all(not(debug_assertions), any(target_arch = "x86_64", target_arch = "aarch64"))))]
-macro_rules! for_each_tap {
-    ($tap:ident < $taps:expr => $body:block) => {
-        for $tap in 0..$taps $body
-    };
+/// Where the block in `row` and `column >= row` is kept.
+#[inline(always)]
+const fn block(row: usize, column: usize) -> usize {
+    column * (column + 1) / 2 + row
 }
 
 /// The normal equations: decayed sums of the products of each two lanes.
@@ -47,7 +40,7 @@ macro_rules! for_each_tap {
 /// on and above the diagonal are kept, in 256 bytes each.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(32))]
-pub(crate) struct Sums<const V: usize, const B: usize>([[[f32; LANES]; LANES]; B]);
+pub(crate) struct Sums<const V: usize, const B: usize>([Block; B]);
 
 impl<const V: usize, const B: usize> Sums<V, B> {
     pub const ZERO: Self = {
@@ -57,17 +50,6 @@ impl<const V: usize, const B: usize> Sums<V, B> {
 
     /// The lane of the target, and so the number of taps.
     const TARGET: usize = LANES * V - 1;
-
-    /// Where the block in `row` and `column >= row` is kept.
-    #[inline(always)]
-    const fn block(row: usize, column: usize) -> usize {
-        column * (column + 1) / 2 + row
-    }
-
-    #[inline(always)]
-    fn entry(&mut self, row: usize, column: usize) -> &mut f32 {
-        &mut self.0[Self::block(row / LANES, column / LANES)][row % LANES][column % LANES]
-    }
 
     /// Multiplies the sums by `decay` and adds the observations, which are scaled beforehand by the
     /// square root of how much each should count.
@@ -82,7 +64,7 @@ impl<const V: usize, const B: usize> Sums<V, B> {
                         fresh[lane] += across * taps[row][lane];
                     }
                 }
-                for (sums, fresh) in self.0[Self::block(row, column)].iter_mut().zip(fresh) {
+                for (sums, fresh) in self.0[block(row, column)].iter_mut().zip(fresh) {
                     *sums = *(f32x8::simd_from(simd, *sums) * decay + fresh);
                 }
             }
@@ -105,7 +87,8 @@ impl<const V: usize, const B: usize> Sums<V, B> {
     #[inline(always)]
     pub fn set_targets(&mut self, products: &Taps<V>) {
         for tap in 0..Self::TARGET {
-            *self.entry(tap, Self::TARGET) = products.as_flattened()[tap];
+            self.0[block(tap / LANES, V - 1)][tap % LANES][LANES - 1] =
+                products.as_flattened()[tap];
         }
     }
 
@@ -114,55 +97,131 @@ impl<const V: usize, const B: usize> Sums<V, B> {
     pub fn solve<S: Simd>(&self, simd: S, ridge: Ridge<'_, V>) -> Taps<V> {
         let (mut upper, mut unit) = (Self::ZERO, Self::ZERO);
         let mut weights = [[0.0; LANES]; V];
-        for_each_tap!(tap < Self::TARGET => {
-            let row = self.ridged_row(simd, tap, ridge);
-            upper.eliminate(simd, &mut unit, tap, row);
-        });
-        // Back substitution. The weight that was solved last is subtracted last.
-        for_each_tap!(step < Self::TARGET => {
-            let tap = Self::TARGET - 1 - step;
-            let mut solved = *unit.entry(tap, Self::TARGET);
-            for later in (tap + 1..Self::TARGET).rev() {
-                solved -= *unit.entry(tap, later) * weights.as_flattened()[later];
-            }
-            weights.as_flattened_mut()[tap] = solved;
-        });
+        let Ridge { factor, strength, centre } = ridge;
+        let (sums, upper, unit) = (&self.0, &mut upper.0, &mut unit.0);
+        Elimination { sums, factor, strength, centre, upper, unit }.solve(simd, &mut weights);
         weights
     }
+}
 
-    /// The row of `tap` with the ridge added. Its vectors left of the diagonal block are not used.
+/// A solution under way. It takes sums of any size, so that it is compiled only once, and goes
+/// through them in *bands* of eight rows.
+struct Elimination<'a> {
+    sums: &'a [Block],
+    factor: f32,
+    strength: f32,
+    centre: &'a [[f32; LANES]],
+    /// Each row, less its multiples of the rows above.
+    upper: &'a mut [Block],
+    /// The same, divided by its pivot.
+    unit: &'a mut [Block],
+}
+
+impl Elimination<'_> {
     #[inline(always)]
-    fn ridged_row<S: Simd>(&self, simd: S, tap: usize, ridge: Ridge<'_, V>) -> [f32x8<S>; V] {
-        let (band, lane) = (tap / LANES, tap % LANES);
-        let only = |lane: usize| mask32x8::from_bitmask(simd, 1 << lane);
-        let mut row = [f32x8::splat(simd, 0.0); V];
-        for (column, row) in row.iter_mut().enumerate().skip(band) {
-            *row = f32x8::simd_from(simd, self.0[Self::block(band, column)][lane]);
-        }
-        row[band] = only(lane).select(row[band] * ridge.factor + ridge.strength, row[band]);
-        let pulled = row[V - 1] + ridge.strength * ridge.centre[band][lane];
-        row[V - 1] = only(LANES - 1).select(pulled, row[V - 1]);
-        row
+    fn solve<S: Simd>(mut self, simd: S, weights: &mut [[f32; LANES]]) {
+        apart(
+            simd,
+            #[inline(always)]
+            move || {
+                for band in 0..weights.len() {
+                    let mut inverses = [0.0; LANES];
+                    for column in band..weights.len() {
+                        let rows = self.less_earlier_bands(simd, band, column);
+                        self.eliminate(rows, band, column, &mut inverses);
+                    }
+                }
+                self.substitute(weights);
+            },
+        );
     }
 
-    /// Subtracts the rows above from the row of `tap`, stores it, and stores it in `unit` divided by
-    /// its pivot. Taking a row at a time, as Doolittle does, keeps it in registers.
+    /// A block of the sums with the ridge added, less the rows of the bands above.
     #[inline(always)]
-    fn eliminate<S: Simd>(&mut self, simd: S, unit: &mut Self, tap: usize, mut row: [f32x8<S>; V]) {
-        let (band, lane) = (tap / LANES, tap % LANES);
-        for above in 0..tap {
-            let factor = *self.entry(above, tap);
-            for (column, row) in row.iter_mut().enumerate().skip(band) {
-                let unit = unit.0[Self::block(above / LANES, column)][above % LANES];
-                *row -= f32x8::simd_from(simd, unit) * factor;
+    fn less_earlier_bands<S: Simd>(
+        &self,
+        simd: S,
+        band: usize,
+        column: usize,
+    ) -> [f32x8<S>; LANES] {
+        let only = |lane: usize| mask32x8::from_bitmask(simd, 1 << lane);
+        let mut rows = [f32x8::splat(simd, 0.0); LANES];
+        for (row, sums) in rows.iter_mut().zip(&self.sums[block(band, column)]) {
+            *row = f32x8::load_array_ref(simd, sums);
+        }
+        if column == band {
+            for (lane, row) in rows.iter_mut().enumerate() {
+                *row = only(lane).select(*row * self.factor + self.strength, *row);
             }
         }
-        let pivot = row[band][lane];
-        let inverse = if pivot > LEAST_PIVOT { 1.0 / pivot } else { 0.0 };
-        for (column, &row) in row.iter().enumerate().skip(band) {
-            self.0[Self::block(band, column)][lane] = *row;
-            unit.0[Self::block(band, column)][lane] = *(row * inverse);
+        if column + 1 == self.centre.len() {
+            for (row, centre) in rows.iter_mut().zip(self.centre[band]) {
+                *row = only(LANES - 1).select(*row + self.strength * centre, *row);
+            }
         }
+        let units = self.unit[block(0, column)..][..band].as_flattened();
+        for (unit, factors) in units.iter().zip(self.upper[block(0, band)..].as_flattened()) {
+            for (row, &factor) in rows.iter_mut().zip(factors) {
+                *row -= f32x8::load_array_ref(simd, unit) * factor;
+            }
+        }
+        rows
+    }
+
+    /// Subtracts each row of a block from those below it. The block on the diagonal comes first,
+    /// and gives the others their factors and the inverses of their pivots.
+    #[inline(always)]
+    fn eliminate<S: Simd>(
+        &mut self,
+        mut rows: [f32x8<S>; LANES],
+        band: usize,
+        column: usize,
+        inverses: &mut [f32; LANES],
+    ) {
+        let (own, diagonal) = (block(band, column), block(band, band));
+        for_each_row!(lane => {
+            self.upper[own][lane] = *rows[lane];
+            let factors = &self.upper[diagonal][lane];
+            if column == band {
+                let pivot = rows[lane][lane];
+                inverses[lane] = if pivot > LEAST_PIVOT { 1.0 / pivot } else { 0.0 };
+            }
+            let unit = rows[lane] * inverses[lane];
+            self.unit[own][lane] = *unit;
+            for below in lane + 1..LANES {
+                rows[below] -= unit * factors[below];
+            }
+        });
+    }
+
+    /// Back substitution. The weight that was solved last is subtracted last. Meanwhile the target
+    /// has a weight of minus one, which turns a start of minus zero into its column exactly.
+    #[inline(always)]
+    fn substitute(&self, weights: &mut [[f32; LANES]]) {
+        let last = weights.len() - 1;
+        for band in (0..=last).rev() {
+            let mut solved = [-0.0; LANES];
+            for column in (band + 1..=last).rev() {
+                let unit = &self.unit[block(band, column)];
+                for (lane, weight) in weights[column].iter().enumerate().rev() {
+                    for (solved, unit) in solved.iter_mut().zip(unit) {
+                        *solved -= unit[lane] * weight;
+                    }
+                }
+            }
+            if band == last {
+                solved[LANES - 1] = -1.0;
+            }
+            let unit = &self.unit[block(band, band)];
+            for_each_row!(step => {
+                let lane = LANES - 1 - step;
+                for above in 0..lane {
+                    solved[above] -= unit[above][lane] * solved[lane];
+                }
+            });
+            weights[band] = solved;
+        }
+        weights[last][LANES - 1] = 0.0;
     }
 }
 
