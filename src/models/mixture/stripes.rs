@@ -6,7 +6,7 @@ use core::marker::PhantomData;
 use fearless_simd::Simd;
 
 use super::recipe::Recipe;
-use super::tile::{BLOCK, MARGIN, Site, Tile};
+use super::tile::{BLOCK, Domain, MARGIN, Site, Tile};
 use super::{Variant, fit};
 use crate::entropy::{Frequencies, Side, Starved, Symbol};
 use crate::format::Layout;
@@ -26,13 +26,20 @@ const PUSH_WORK: usize = 1;
 
 /// A block mixture. It reads the rows above a stripe from the history, however they were coded.
 pub(super) struct Stripes<V> {
+    walk: Walk,
+    variant: PhantomData<V>,
+}
+
+/// The state of any variant. They all run the same code, which has no use for vectors.
+struct Walk {
+    /// As [`Variant::DOMAIN`].
+    domain: Option<Domain>,
     width: usize,
     /// The position in the history at which the image's first row starts.
     origin: u64,
     /// The blocks of the current stripe that are done. No row is whole before the last of them.
     stripe: Vec<u8>,
     stage: Stage,
-    variant: PhantomData<V>,
 }
 
 enum Stage {
@@ -66,7 +73,8 @@ impl<V: Variant> SymbolModel for Stripes<V> {
     fn new(setup: &Setup<'_>) -> Self {
         let width = setup.layout.period();
         let stripe = alloc::vec![0; BLOCK * width];
-        Self { width, origin: 0, stripe, stage: Stage::Idle, variant: PhantomData }
+        let walk = Walk { domain: V::DOMAIN, width, origin: 0, stripe, stage: Stage::Idle };
+        Self { walk, variant: PhantomData }
     }
 
     fn alignment(layout: Layout) -> Alignment {
@@ -75,7 +83,7 @@ impl<V: Variant> SymbolModel for Stripes<V> {
 
     fn begin(&mut self, entry: Entry, history: &History) {
         if let Entry::Enters { phase } = entry {
-            self.origin = history.end().wrapping_sub(phase as u64);
+            self.walk.origin = history.end().wrapping_sub(phase as u64);
         }
     }
 
@@ -86,6 +94,13 @@ impl<V: Variant> SymbolModel for Stripes<V> {
         side: &mut C,
         span: &mut Span<'_>,
     ) -> Result<(), Halt> {
+        self.walk.code(side, span)
+    }
+}
+
+impl Walk {
+    #[inline(never)]
+    fn code(&mut self, side: &mut impl Side, span: &mut Span<'_>) -> Result<(), Halt> {
         loop {
             self.stage = match &mut self.stage {
                 Stage::Idle => self.start_stripe(side, span)?,
@@ -111,9 +126,7 @@ impl<V: Variant> SymbolModel for Stripes<V> {
             }
         }
     }
-}
 
-impl<V: Variant> Stripes<V> {
     /// Starts a stripe of as many whole rows as the span has, or else codes bytes of a cut row.
     #[inline(always)]
     fn start_stripe(&self, side: &mut impl Side, span: &mut Span<'_>) -> Result<Stage, Starved> {
@@ -143,8 +156,8 @@ impl<V: Variant> Stripes<V> {
         span.budget.spend(if C::DECODES { START_WORK } else { START_WORK + FIT_WORK });
         let stripe = if C::DECODES { &self.stripe } else { span.ahead() };
         let tile = Tile::gather(site, span.history, stripe);
-        let chosen = if C::DECODES { Recipe::UNKNOWN } else { fit::choose(&tile, V::DOMAIN) };
-        let recipe = chosen.code(side, V::DOMAIN)?;
+        let chosen = if C::DECODES { Recipe::UNKNOWN } else { fit::choose(&tile, self.domain) };
+        let recipe = chosen.code(side, self.domain)?;
         let counts =
             Frequencies::new(recipe.alphabet(&recipe.counts(&tile.neighbors(recipe.domain))))
                 .expect("a recipe gives 1 to 256 counts of 1 to 257");
