@@ -13,10 +13,10 @@
 use alloc::{vec, vec::Vec};
 use core::hint::select_unpredictable;
 
-use fearless_simd::{i8x32, i16x16, prelude::*, u16x16};
+use fearless_simd::{i8x32, i16x16, prelude::*, u16x16, u32x8};
 
 use crate::entropy::Side;
-use crate::simd::mul_high;
+use crate::simd::{mul_high, prefetch};
 
 /// The values of a symbol, and the lanes of a distribution.
 pub(crate) const SYMBOLS: usize = 16;
@@ -34,6 +34,10 @@ const COUNT: u16 = 511;
 const BELL_COUNT: u16 = 24;
 /// Where the count of a hashed distribution stops. They follow local habits, so they forget sooner.
 const MOST_HASHED_COUNT: u16 = 126;
+
+/// With more experts than this, all their slots are asked for before any is read. Otherwise the
+/// instructions that wait for the first cache misses keep the later ones from starting.
+const MOST_UNFETCHED: usize = 3;
 
 /// `1 - 1 / (count + 2)` out of 2^16: what a lane keeps of its distance to the outcome.
 const KEEP: [u16; COUNT as usize + 1] = {
@@ -85,6 +89,10 @@ impl Cdf {
     }
 }
 
+/// Marks a path as unlikely, so that it stays a branch.
+#[cold]
+fn rarely() {}
+
 /// `lanes` with `first` in lane 0.
 #[inline(always)]
 fn with_first<S: Simd>(simd: S, lanes: u16x16<S>, first: u16) -> u16x16<S> {
@@ -120,6 +128,14 @@ fn moved<S: Simd>(simd: S, lanes: u16x16<S>, tag: u16, most_count: u16, symbol: 
     *with_first(simd, goal ^ distance, tag + u16::from(count < most_count))
 }
 
+/// Whether hashed contexts have been seen before. It matters only to speed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Finding {
+    /// Nearly always, so a branch saves the wait for each tag.
+    Likely,
+    Uncertain,
+}
+
 /// Tables of distributions: one that is indexed directly, and one that hashed contexts share.
 #[derive(Clone, Debug)]
 pub(crate) struct Mixer {
@@ -146,6 +162,18 @@ impl Mixer {
         contexts: [u32; N],
         bell: impl FnOnce() -> Cdf,
     ) -> Experts<S, N> {
+        self.consult_expecting(simd, contexts, Finding::Uncertain, bell)
+    }
+
+    /// The same, for a caller that knows whether its hashed contexts will be found.
+    #[inline(always)]
+    pub fn consult_expecting<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        contexts: [u32; N],
+        finding: Finding,
+        bell: impl FnOnce() -> Cdf,
+    ) -> Experts<S, N> {
         let slot = contexts[0] as usize;
         // Choosing between references, not values, keeps each load a single vector instruction.
         let (fresh, mut first);
@@ -156,12 +184,30 @@ impl Mixer {
         }
         let lanes = [u16x16::load_array_ref(simd, &first.0); N];
         let mut experts = Experts { simd, lanes, tags: [first.0[0]; N], slots: [slot; N] };
-        #[expect(clippy::needless_range_loop, reason = "it numbers the expert in four arrays")]
+        let mut checks = [0; N];
         for expert in 1..N {
-            let (slot, check) = self.place(expert, contexts[expert]);
+            (experts.slots[expert], checks[expert]) = self.place(expert, contexts[expert]);
+            if N > MOST_UNFETCHED {
+                // A slot may lie across two cache lines.
+                let first = self.hashed.as_ptr().wrapping_add(experts.slots[expert]).cast::<u16>();
+                prefetch(simd, first);
+                prefetch(simd, first.wrapping_add(ESCAPE));
+            }
+        }
+        for (expert, &check) in checks.iter().enumerate().skip(1) {
+            let slot = experts.slots[expert];
             let found = &self.hashed[slot];
             let known = found[0] & !COUNT == check;
-            experts.slots[expert] = slot;
+            if finding == Finding::Likely {
+                if known {
+                    experts.tags[expert] = found[0];
+                    experts.lanes[expert] = u16x16::load_array_ref(simd, found);
+                } else {
+                    rarely();
+                    experts.tags[expert] = check;
+                }
+                continue;
+            }
             experts.tags[expert] = select_unpredictable(known, found[0], check);
             experts.lanes[expert] =
                 u16x16::load_array_ref(simd, select_unpredictable(known, found, &first.0));
@@ -259,17 +305,49 @@ impl<const N: usize> Weights<N> {
         if N == 1 {
             return;
         }
+        if let Ok(weights) = (&mut self.0[..]).try_into() {
+            return Self::learn_eight(weights, experts, symbol);
+        }
         let (mut credits, mut sum) = ([0; N], 0);
         for (expert, credit) in credits.iter_mut().enumerate() {
             let probability = u32::from(experts.probability(expert, symbol)) + 1;
             *credit = probability * ((self.0[expert] >> 16) + Self::FLOOR);
             sum += *credit;
         }
-        let each = (u64::from(Self::WHOLE / Self::MEMORY) << 32) / u64::from(sum);
+        let each = Self::gain_per_credit(sum);
         for (weight, credit) in self.0.iter_mut().zip(credits) {
             *weight -= weight.div_ceil(Self::MEMORY);
             *weight += ((u64::from(credit) * each) >> 32) as u32;
         }
+    }
+
+    /// The same with an expert in each lane.
+    #[inline(always)]
+    fn learn_eight<S: Simd>(weights: &mut [u32; 8], experts: &Experts<S, N>, symbol: usize) {
+        let (simd, symbol) = (experts.simd, symbol % SYMBOLS);
+        // A spare row, so that the last symbol too has a lane after its own.
+        let mut rows = [[0; SYMBOLS]; 9];
+        for (row, lanes) in rows.iter_mut().zip(&experts.lanes) {
+            *row = **lanes;
+        }
+        let lanes = &rows.as_flattened()[symbol..];
+        let pairs = u32x8::from_fn(simd, |expert| {
+            u32::from(lanes[expert * SYMBOLS]) | u32::from(lanes[expert * SYMBOLS + 1]) << 16
+        });
+        let from = pairs & if symbol == 0 { 0 } else { 0xffff };
+        let to = pairs >> 16 | if symbol == ESCAPE { 0xffff } else { 0 };
+        let old = u32x8::load_array_ref(simd, weights);
+        let credits = (to - from + 1) * ((old >> 16) + Self::FLOOR);
+        let each = Self::gain_per_credit(credits.reduce_sum());
+        let (low, high) = credits.widening_mul(u32x8::splat(simd, each as u32));
+        let gains = credits * (each >> 32) as u32 + (low >> 32).narrow(high >> 32);
+        *weights = *(old - ((old + (Self::MEMORY - 1)) >> Self::MEMORY.ilog2()) + gains);
+    }
+
+    /// In units of 2^-32.
+    #[inline(always)]
+    fn gain_per_credit(credits: u32) -> u64 {
+        (u64::from(Self::WHOLE / Self::MEMORY) << 32) / u64::from(credits)
     }
 }
 

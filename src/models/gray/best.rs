@@ -135,6 +135,7 @@ impl Strength for Best {
     const SLOT_BYTES: usize = 4 / SLOTS_PER_FOLLOWER;
     const FINEST_LEVEL: u32 = 12;
     const WEIGH_EVERY: u64 = 1;
+    const SPECIALIZES_FIRST: bool = false;
     const STRIP_WORK: usize = 2500;
     const PIXEL_WORK: usize = 400;
     const SYMBOL_WORK: usize = 350;
@@ -160,7 +161,7 @@ impl Strength for Best {
         self.near.open(simd, raster, window, raster.column());
         self.wide.open(simd, raster, window, raster.column());
         for squares in &mut self.squares {
-            squares.open(raster, LEAST_SQUARE);
+            squares.open(simd, raster, LEAST_SQUARE);
         }
     }
 
@@ -245,12 +246,17 @@ impl Strength for Best {
         for (squares, prediction) in self.squares.iter_mut().zip(clues.predictions) {
             let error = window.real(column, HERE) - prediction;
             squares.record(column, error * error);
-            if column + 1 == raster.strip_len() {
-                squares.close(raster);
-            }
         }
         self.near.advance(simd, raster, window, column);
-        self.wide.advance(simd, raster, window, column);
+    }
+
+    #[inline(always)]
+    fn close<S: Simd>(&mut self, simd: S, raster: &Raster, window: &Window) {
+        for squares in &mut self.squares {
+            squares.close(raster);
+        }
+        self.near.close(simd, raster, window);
+        self.wide.close(simd, raster, window);
     }
 
     #[inline(always)]

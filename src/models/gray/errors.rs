@@ -2,8 +2,11 @@
 
 use alloc::vec::Vec;
 
+use fearless_simd::Simd;
+
 use super::raster::{Raster, STRIP};
 use super::window::{MARGIN, Offset, WIDE, extend_edges};
+use crate::simd::apart;
 
 /// The current row and those above it, in a ring.
 const ROWS: usize = 4;
@@ -66,7 +69,16 @@ impl Errors {
 
     /// Prepares the strip at `raster`. No estimate will be below `least`.
     #[inline(always)]
-    pub fn open(&mut self, raster: &Raster, least: f32) {
+    pub fn open<S: Simd>(&mut self, simd: S, raster: &Raster, least: f32) {
+        apart(
+            simd,
+            #[inline(always)]
+            || self.sum_above(raster, least),
+        );
+    }
+
+    #[inline(always)]
+    fn sum_above(&mut self, raster: &Raster, least: f32) {
         let strip = raster.strip();
         let [left, this, right] =
             [strip.saturating_sub(1), strip, (strip + 1).min(self.strips.len() - 1)];

@@ -165,16 +165,20 @@ impl<T: Tuning, const V: usize, const B: usize, const CELL: usize> Fit<T, V, B, 
         sum
     }
 
-    /// Follows the pixel in `column`: if that ends a cell, learns from it and opens the strip's next.
+    /// Follows the pixel in `column`: if that ends a cell but not the strip, learns from the cell and
+    /// opens the next.
     #[inline(always)]
     pub fn advance<S: Simd>(&mut self, simd: S, raster: &Raster, window: &Window, column: usize) {
-        let ends_strip = column + 1 == raster.strip_len();
-        if ends_strip || (column + 1).is_multiple_of(CELL) {
+        if CELL < STRIP && (column + 1).is_multiple_of(CELL) && column + 1 < raster.strip_len() {
             self.learn(simd, raster, window, column);
-            if !ends_strip {
-                self.open(simd, raster, window, column + 1);
-            }
+            self.open(simd, raster, window, column + 1);
         }
+    }
+
+    /// Learns from the last cell of the strip.
+    #[inline(always)]
+    pub fn close<S: Simd>(&mut self, simd: S, raster: &Raster, window: &Window) {
+        self.learn(simd, raster, window, raster.strip_len() - 1);
     }
 
     #[inline(never)]

@@ -50,6 +50,7 @@ impl Strength for Normal {
     const SLOT_BYTES: usize = 0;
     const FINEST_LEVEL: u32 = 15;
     const WEIGH_EVERY: u64 = 8;
+    const SPECIALIZES_FIRST: bool = true;
     const STRIP_WORK: usize = 600;
     const PIXEL_WORK: usize = 60;
     const SYMBOL_WORK: usize = 40;
@@ -95,14 +96,7 @@ impl Strength for Normal {
     }
 
     #[inline(always)]
-    fn record<S: Simd>(
-        &mut self,
-        simd: S,
-        raster: &Raster,
-        window: &Window,
-        column: usize,
-        _: &Clues,
-    ) {
-        self.fit.advance(simd, raster, window, column);
+    fn close<S: Simd>(&mut self, simd: S, raster: &Raster, window: &Window) {
+        self.fit.close(simd, raster, window);
     }
 }

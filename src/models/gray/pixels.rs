@@ -80,21 +80,17 @@ impl<E: Strength> Pixels<E> {
     }
 
     /// Prepares for the pixel at `raster`, and for the rest of its strip.
-    #[inline(never)]
+    #[inline(always)]
     pub fn open<S: Simd>(&mut self, simd: S, image: Image<'_>, history: &History) {
-        simd.vectorize(
-            #[inline(always)]
-            || {
-                self.window.load(image.raster, history, image.values, E::ROWS_ABOVE);
-                self.errors.open(image.raster, LEAST_ERROR);
-                self.strength.open(simd, image.raster, &self.window);
-            },
-        );
+        self.window.load(simd, image.raster, history, image.values, E::ROWS_ABOVE);
+        self.errors.open(simd, image.raster, LEAST_ERROR);
+        self.strength.open(simd, image.raster, &self.window);
     }
 
     /// Follows the last pixel of the strip at `raster`.
     #[inline(always)]
-    pub fn close(&mut self, raster: &Raster) {
+    pub fn close<S: Simd>(&mut self, simd: S, raster: &Raster) {
+        self.strength.close(simd, raster, &self.window);
         self.errors.close(raster);
         self.window.emphasis = [0.0; STRIP];
     }
@@ -106,7 +102,7 @@ impl<E: Strength> Pixels<E> {
         self.strength.skip(raster);
     }
 
-    /// Codes and pushes up to `len` pixels of the open strip. Returns how many, and why not all.
+    /// Codes and pushes up to `len > 0` pixels of the open strip. Returns how many, and why not all.
     #[inline(always)]
     pub fn code_run<S: Simd, C: Side>(
         &mut self,
@@ -118,16 +114,20 @@ impl<E: Strength> Pixels<E> {
     ) -> (usize, Result<(), Halt>) {
         let (first, depth) = (image.raster.column(), image.raster.depth);
         if !C::DECODES {
-            depth.read_all(span.ahead(), self.window.run(first..first + len));
+            depth.read_run(span.ahead(), self.window.run(first..first + len));
         }
-        let (mut column, mut outcome) = (first, Ok(()));
-        while column < first + len {
-            if let Err(halt) = self.code_pixel(simd, side, span.budget, image, column) {
-                outcome = Err(halt);
-                break;
+        // Each outlook directly follows the pixel before it, whose error is then still in a register.
+        let (mut column, mut outlook) = (first, self.look(image, first));
+        let outcome = loop {
+            if let Err(halt) = self.code_pixel(simd, side, span.budget, image, &outlook) {
+                break Err(halt);
             }
             column += 1;
-        }
+            if column == first + len {
+                break Ok(());
+            }
+            outlook = self.look(image, column);
+        };
         depth.push_all(self.window.run(first..column), span.history);
         (column - first, outcome)
     }
@@ -139,30 +139,31 @@ impl<E: Strength> Pixels<E> {
         side: &mut C,
         budget: &mut Budget,
         image: Image<'_>,
-        column: usize,
+        outlook: &Outlook<E::Clues>,
     ) -> Result<(), Halt> {
-        let given = if C::DECODES { 0 } else { image.values.rank(self.window.value(column, HERE)) };
-        let outlook = self.look(image, column);
-        // The first symbol stands outside the loop, where much of its question is constant.
-        let mut answer = if C::DECODES
-            && let Some(question) = self.pending.take()
-        {
-            Answer::Ask(question)
+        let values = image.values;
+        let given =
+            if C::DECODES { 0 } else { values.rank(self.window.value(outlook.column, HERE)) };
+        let first = || Question::first(outlook.rank, level_of(outlook.scale), E::FINEST_LEVEL);
+        let mut answer = if C::DECODES && self.pending.is_some() {
+            Answer::Ask(self.pending.take().unwrap_or_else(first))
+        } else if E::SPECIALIZES_FIRST {
+            self.ask(simd, side, values, outlook, first(), given)?
         } else {
-            let first = Question::first(outlook.rank, level_of(outlook.scale), E::FINEST_LEVEL);
-            self.ask(simd, side, image.values, &outlook, first, given)?
+            Answer::Ask(first())
         };
         let rank = loop {
             match answer {
                 // The encoder's next pixel need not wait for this one's symbols.
                 Answer::Rank(rank) => break if C::DECODES { rank } else { given },
                 Answer::Ask(next) => {
-                    budget.spend(E::SYMBOL_WORK);
-                    answer = self.ask(simd, side, image.values, &outlook, next, given)?
+                    let is_charged = !E::SPECIALIZES_FIRST && next.is_first();
+                    budget.spend(if is_charged { 0 } else { E::SYMBOL_WORK });
+                    answer = self.ask(simd, side, values, outlook, next, given)?
                 }
             }
         };
-        self.record(simd, image.raster, &outlook, image.values.value(rank), rank);
+        self.record(simd, image.raster, outlook, values.value(rank), rank);
         Ok(())
     }
 

@@ -45,8 +45,14 @@ impl Depth {
         }
     }
 
+    /// The same for a run of any length, whose loops are too long to have a copy in each caller.
+    #[inline(never)]
+    pub fn read_run(self, bytes: &[u8], values: &mut [u16]) {
+        self.read_all(bytes, values);
+    }
+
     /// Pushes at most a strip of pixels.
-    #[inline(always)]
+    #[inline(never)]
     pub fn push_all(self, values: &[u16], history: &mut History) {
         let mut bytes = [0; 2 * STRIP];
         let pairs = bytes.as_chunks_mut().0.iter_mut().zip(values);

@@ -186,7 +186,7 @@ impl<E: Strength> Scan<E> {
         let image = Image { raster: &self.raster, values: &self.values };
         let (done, outcome) = self.pixels.code_run(simd, side, span, image, len);
         span.budget.spend(done * E::PIXEL_WORK);
-        self.advance(done);
+        self.advance(simd, done);
         outcome
     }
 
@@ -207,16 +207,16 @@ impl<E: Strength> Scan<E> {
             let value = self.raster.depth.read(&[span.history.back(2), byte]);
             let image = Image { raster: &self.raster, values: &self.values };
             self.pixels.observe(simd, image, value);
-            self.advance(1);
+            self.advance(simd, 1);
         }
         Ok(())
     }
 
     /// Moves past `pixels` of the open strip.
     #[inline(always)]
-    fn advance(&mut self, pixels: usize) {
+    fn advance<S: Simd>(&mut self, simd: S, pixels: usize) {
         if self.raster.column() + pixels == self.raster.strip_len() {
-            self.pixels.close(&self.raster);
+            self.pixels.close(simd, &self.raster);
             self.strip = Strip::Untouched;
         }
         self.raster.advance(pixels);

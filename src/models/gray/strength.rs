@@ -7,7 +7,7 @@ use super::residual::Question;
 use super::values::Values;
 use super::window::Window;
 use crate::entropy::{Side, Starved};
-use crate::model::mixer::{Mixer, Weights};
+use crate::model::mixer::{Finding, Mixer, Weights};
 
 /// What is known of a pixel before it is coded.
 #[derive(Clone, Copy, Debug)]
@@ -60,14 +60,17 @@ impl<S: Simd, C: Side> Turn<'_, S, C> {
         contexts: [u32; N],
         sets: &mut [Weights<N>; AGES],
     ) -> Result<usize, Starved> {
-        let experts = self.mixer.consult(self.simd, contexts, || self.question.bell());
+        // A lone hashed context is `bins`, which has few values.
+        let finding = if N == 2 { Finding::Likely } else { Finding::Uncertain };
+        let bell = || self.question.bell();
+        let experts = self.mixer.consult_expecting(self.simd, contexts, finding, bell);
         let weights = &mut sets[experts.age() % AGES];
         let symbol = experts.read(self.side, weights, self.given);
         self.side.commit()?;
+        self.mixer.learn(&experts, symbol);
         if self.weighs {
             weights.learn(&experts, symbol);
         }
-        self.mixer.learn(&experts, symbol);
         Ok(symbol)
     }
 }
@@ -91,6 +94,8 @@ pub(super) trait Strength: Send + Sync + 'static {
     const FINEST_LEVEL: u32;
     /// The mixing weights learn from one pixel in this many.
     const WEIGH_EVERY: u64;
+    /// Whether a pixel's first symbol, much of whose question is constant, is worth code of its own.
+    const SPECIALIZES_FIRST: bool;
     /// The work of opening and closing a strip, of a pixel, and of each symbol after its first.
     const STRIP_WORK: usize;
     const PIXEL_WORK: usize;
@@ -116,12 +121,16 @@ pub(super) trait Strength: Send + Sync + 'static {
     /// Learns from the pixel in `column`, which the window now has.
     fn record<S: Simd>(
         &mut self,
-        simd: S,
-        raster: &Raster,
-        window: &Window,
-        column: usize,
-        clues: &Self::Clues,
-    );
+        _simd: S,
+        _raster: &Raster,
+        _window: &Window,
+        _column: usize,
+        _clues: &Self::Clues,
+    ) {
+    }
+
+    /// Learns from the strip at `raster`, whose last pixel has been recorded.
+    fn close<S: Simd>(&mut self, simd: S, raster: &Raster, window: &Window);
 
     /// Passes a strip that repeated the one above.
     fn skip(&mut self, _raster: &Raster) {}

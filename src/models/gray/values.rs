@@ -103,7 +103,7 @@ impl Values {
     }
 
     /// Codes one step of an ascending list of new values: the next value, or the end.
-    #[inline(always)]
+    #[inline(never)]
     pub fn code_entry(
         &mut self,
         side: &mut impl Side,

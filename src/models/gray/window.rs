@@ -2,9 +2,12 @@
 
 use core::ops::Range;
 
+use fearless_simd::Simd;
+
 use super::raster::{Raster, STRIP};
 use super::values::Values;
 use crate::model::History;
+use crate::simd::apart;
 
 /// The columns that a window has on either side of its strip.
 pub(super) const MARGIN: usize = 4;
@@ -50,8 +53,24 @@ impl Window {
 
     /// Reads the known part of the current row, and `above` rows.
     #[inline(always)]
-    pub fn load(&mut self, raster: &Raster, history: &History, table: &Values, above: usize) {
-        for up in 1..=above {
+    pub fn load<S: Simd>(
+        &mut self,
+        simd: S,
+        raster: &Raster,
+        history: &History,
+        table: &Values,
+        above: usize,
+    ) {
+        apart(
+            simd,
+            #[inline(always)]
+            || self.load_rows(raster, history, table, above),
+        );
+    }
+
+    #[inline(always)]
+    fn load_rows(&mut self, raster: &Raster, history: &History, table: &Values, above: usize) {
+        for up in 1..above + 1 {
             self.values[up] = match raster.y.min(up as u64) {
                 0 => [0; WIDE],
                 up => read_row(raster, history, up as usize),
@@ -63,7 +82,7 @@ impl Window {
             let first_above = self.values[1][MARGIN];
             self.values[0][..MARGIN].fill(first_above);
         }
-        for up in 0..=above {
+        for up in 0..above + 1 {
             self.ranks[up] = self.values[up];
             if table.has_table() {
                 let known = if up == 0 { MARGIN + raster.column() } else { WIDE };
