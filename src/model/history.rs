@@ -54,8 +54,16 @@ impl History {
     pub fn array<const N: usize>(&self, position: u64) -> [u8; N] {
         match self.ring.get(position as usize & self.mask..).and_then(<[u8]>::first_chunk) {
             Some(bytes) => *bytes,
-            None => core::array::from_fn(|i| self.at(position.wrapping_add(i as u64))),
+            None => self.array_in_pieces(position),
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn array_in_pieces<const N: usize>(&self, position: u64) -> [u8; N] {
+        let mut bytes = [0; N];
+        self.copy(position, &mut bytes);
+        bytes
     }
 
     /// The bytes from `position` on that lie in one piece, at most `most` of them.
