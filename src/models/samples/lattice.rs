@@ -5,6 +5,7 @@
 
 use alloc::vec::Vec;
 
+use super::subnormal::{self, FINE};
 use super::word::{WordType, bit_length, nearest_integer};
 
 /// Points of a quotient stay below this, where [`nearest_integer`] rounds.
@@ -53,11 +54,11 @@ impl Grid {
         match self {
             Self::Ordinal { shift } => Some(word_type.ordinal(word, shift)),
             Self::Quotient { divisor } => {
-                let scaled = word_type.real(word) * divisor;
+                let scaled = scaled(word_type, word, divisor);
                 (scaled.abs() < MOST_QUOTIENT).then(|| nearest_integer(scaled))
             }
             Self::Block { scale, .. } => {
-                let scaled = word_type.real(word) * scale;
+                let scaled = scaled(word_type, word, scale);
                 let flip = -i64::from(scaled.is_sign_negative());
                 (scaled.abs() < MOST_BLOCK).then(|| scaled.abs() as i64 ^ flip)
             }
@@ -68,13 +69,15 @@ impl Grid {
     pub fn site(self, word_type: WordType, point: i64) -> Site {
         match self {
             Self::Ordinal { shift } => Site { word: word_type.word(point, shift), open: 0, shift },
-            Self::Quotient { divisor } => {
-                Site { word: word_type.nearest(point as f64 / divisor), open: 0, shift: 0 }
-            }
+            Self::Quotient { divisor } => Site {
+                word: unscaled(word_type, point.unsigned_abs(), point, divisor),
+                open: 0,
+                shift: 0,
+            },
             Self::Block { scale, shift } => {
                 let size = point ^ point >> 63;
                 let known = size.checked_ilog2().unwrap_or(u32::MAX);
-                let word = word_type.nearest((size as f64 / scale).copysign(point as f64));
+                let word = unscaled(word_type, size as u64, point, scale);
                 Site { word, open: (word_type.fraction() - shift).saturating_sub(known), shift }
             }
         }
@@ -84,6 +87,26 @@ impl Grid {
     pub fn holds(self, word_type: WordType, word: u64) -> bool {
         self.point(word_type, word)
             .is_some_and(|at| self.site(word_type, at).miss(word_type, word) == 0)
+    }
+}
+
+/// The sample in `word` times `factor`.
+#[inline(always)]
+fn scaled(word_type: WordType, word: u64, factor: f64) -> f64 {
+    if factor < FINE {
+        word_type.real(word) * factor
+    } else {
+        subnormal::product(word_type, word, factor)
+    }
+}
+
+/// The word nearest to `size / factor`, with the sign of `point`.
+#[inline(always)]
+fn unscaled(word_type: WordType, size: u64, point: i64, factor: f64) -> u64 {
+    if factor < FINE {
+        word_type.nearest((size as i64 as f64 / factor).copysign(point as f64))
+    } else {
+        subnormal::quotient(word_type, size, factor) | (u64::from(point < 0) * word_type.sign_bit())
     }
 }
 

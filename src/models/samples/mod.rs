@@ -16,6 +16,7 @@ mod plan;
 mod residual;
 mod settings;
 mod steps;
+mod subnormal;
 mod taps;
 mod word;
 mod work;

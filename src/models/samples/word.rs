@@ -47,6 +47,11 @@ impl WordType {
         self.bits() as usize / 8
     }
 
+    #[inline(always)]
+    pub fn sign_bit(self) -> u64 {
+        1 << (self.bits() - 1)
+    }
+
     /// The stored bits of the mantissa; none for an integer.
     #[inline(always)]
     pub fn fraction(self) -> u32 {

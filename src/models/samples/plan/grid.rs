@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 use core::iter;
 
 use crate::models::samples::lattice::Grid;
+use crate::models::samples::subnormal::power_of_two;
 use crate::models::samples::word::{WordType, nearest_integer};
 
 /// The samples on which a grid is tried.
@@ -118,9 +119,4 @@ fn exponent(real: f64) -> i32 {
 /// The exponent of the lowest bit that is set.
 fn last_place(real: f64) -> i32 {
     exponent(real) - FRACTION as i32 + (real.to_bits() | 1 << FRACTION).trailing_zeros() as i32
-}
-
-/// The nearest normal number to `2^exponent`.
-fn power_of_two(exponent: i32) -> f64 {
-    f64::from_bits(((exponent + BIAS).clamp(1, 2 * BIAS) as u64) << FRACTION)
 }
