@@ -71,10 +71,11 @@ pub use io::{
     blocking::{bufread, write},
 };
 pub use pace::Pacer;
+pub use plan::{Search, WindowSize};
 pub use profile::{Profile, train};
 pub use stream::{
-    DecodeOptions, Decoder, Encoder, Flush, Options, Progress, Search, Stop, WindowSize, compress,
-    compress_with, decompress, decompress_with, inspect,
+    DecodeOptions, Decoder, Encoder, Flush, Options, Progress, Stop, compress, compress_with,
+    decompress, decompress_with, inspect,
 };
 
 #[cfg(all(doctest, feature = "tokio"))]

@@ -5,7 +5,8 @@
 
 use crate::entropy::BIT;
 use crate::format::{Effort, Layout, Memory, Model};
-use crate::model::{Definition, Setup};
+use crate::model::Setup;
+use crate::models::Catalog;
 use crate::models::samples::Frames;
 
 /// Learning again costs about this part of what the content cost the first time.
@@ -34,7 +35,9 @@ impl EvictionCost {
     pub fn against(&self, frames: Frames) -> u64 {
         let footprint = |model, layout| {
             let setup = Setup { layout, memory: self.memory, priors: None };
-            Definition::choose(model, Effort::Normal, &setup).and_then(|row| row.footprint(&setup))
+            let found =
+                Catalog::for_encoding().strongest(Effort::Normal, &setup, |d| d.model == model);
+            found?.footprint(&setup)
         };
         let both = [(Model::Text, Layout::Bytes), (Model::Samples, frames.shape().layout)];
         let needed: usize = both.into_iter().filter_map(|(m, layout)| footprint(m, layout)).sum();

@@ -1,7 +1,7 @@
 //! The test for noise. It sends declared samples or pixels to `stored`, and spares probes.
 
-use super::detector::{BLOCK, CHUNK};
 use crate::format::Layout;
+use crate::model::{CHUNK, LEAST_JUDGED};
 
 /// The bytes of the first, quick look.
 const SIEVE: usize = 64;
@@ -11,7 +11,7 @@ const SIEVE: usize = 64;
 /// Noise has evenly spread bytes, and evenly spread differences from the byte one sample back and
 /// from the byte one frame or row back. A signal fails one of these in its top bytes at least.
 pub(crate) fn is_noise(chunk: &[u8], before: &[u8], layout: Layout) -> bool {
-    if chunk.len() < BLOCK || stutters(&chunk[..SIEVE]) {
+    if chunk.len() < LEAST_JUDGED || stutters(&chunk[..SIEVE]) {
         return false;
     }
     let chunk = &chunk[..chunk.len().min(CHUNK)];

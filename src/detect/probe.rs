@@ -5,13 +5,12 @@
 
 use alloc::vec::Vec;
 
-use super::detector::total;
 use super::periods;
-use super::recent::Block;
 use crate::entropy::BIT;
 use crate::format::{ByteOrder, Channels, Sample};
 use crate::model::Budget;
-use crate::models::samples::{Float, Frames, word};
+use crate::model::total;
+use crate::models::samples::{Excerpt, Float, Frames, word};
 
 /// The signed and the unsigned integer of each size, and the floats.
 const TYPES: [(Sample, Sample, &[Sample]); 5] = [
@@ -23,17 +22,15 @@ const TYPES: [(Sample, Sample, &[Sample]); 5] = [
 ];
 /// How many samples the second sieve looks at.
 const GLANCE: usize = 96;
-/// How many candidates reach the third.
-const FINALISTS: usize = 12;
 
 /// A shape and its cost.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Fit {
+pub(super) struct Reading {
     pub frames: Frames,
     pub cost: u64,
 }
 
-impl Fit {
+impl Reading {
     /// The cost with a handicap that settles near ties for the likelier shape: few channels,
     /// little-endian, aligned, and a wide float if the bits can be one.
     pub fn score(self) -> u64 {
@@ -48,8 +45,9 @@ impl Fit {
     }
 }
 
-/// The shape under which `samples` would do best on `block`.
-pub(super) fn best(block: Block<'_>, budget: &mut Budget) -> Option<Fit> {
+/// The shape under which `samples` would do best on `block`. So many `finalists` reach the third
+/// sieve.
+pub(super) fn best(block: Excerpt<'_>, finalists: usize, budget: &mut Budget) -> Option<Reading> {
     let found = periods::find(block.bytes, budget);
     let mut candidates = Vec::new();
     for (signed, unsigned, floats) in TYPES {
@@ -65,9 +63,12 @@ pub(super) fn best(block: Block<'_>, budget: &mut Budget) -> Option<Fit> {
         }
     }
     candidates.sort_by_key(|fit| fit.score());
-    let finalists = candidates.iter().take(FINALISTS);
+    let finalists = candidates.iter().take(finalists);
     finalists
-        .map(|&Fit { frames, .. }| Fit { frames, cost: total(&frames.price(block, budget)) })
+        .map(|&Reading { frames, .. }| Reading {
+            frames,
+            cost: total(&frames.price(block, budget)),
+        })
         .min_by_key(|fit| {
             // Short filters gain from splitting one channel in two, as the model's long ones do not.
             let shown = fit.frames.channels == Channels::ONE || found.has(fit.frames.period());
@@ -93,14 +94,14 @@ fn channel_counts(size: usize, found: periods::Periods) -> impl Iterator<Item = 
 /// The second sieve. Its costs are the bits in which samples differ from those a frame earlier, for
 /// each byte of a sample.
 struct Sieve<'a> {
-    block: Block<'a>,
+    block: Excerpt<'a>,
     size: usize,
     order: ByteOrder,
     channels: Channels,
 }
 
 impl Sieve<'_> {
-    fn integers(&self, signed: Sample, unsigned: Sample) -> Option<Fit> {
+    fn integers(&self, signed: Sample, unsigned: Sample) -> Option<Reading> {
         let fit = self.best_reading(signed, |_| true)?;
         // The right reading is the one under which fewer changes pass the end of the range.
         let half = 1 << (8 * self.size - 1);
@@ -114,14 +115,14 @@ impl Sieve<'_> {
             core::cmp::Ordering::Equal if self.size == 1 => unsigned,
             _ => signed,
         };
-        Some(Fit { frames: Frames { sample, ..fit.frames }, ..fit })
+        Some(Reading { frames: Frames { sample, ..fit.frames }, ..fit })
     }
 
-    fn floats(&self, sample: Sample) -> Option<Fit> {
+    fn floats(&self, sample: Sample) -> Option<Reading> {
         let float = Float::of(sample)?;
         let fit = self.best_reading(sample, |frames| self.has_calm_exponents(float, frames))?;
         // A lattice may save most of the bits in which wide floats differ.
-        Some(Fit { cost: if self.size > 2 { fit.cost / 4 } else { fit.cost }, ..fit })
+        Some(Reading { cost: if self.size > 2 { fit.cost / 4 } else { fit.cost }, ..fit })
     }
 
     /// Floats are told by their exponents, which are tame and change little.
@@ -145,12 +146,12 @@ impl Sieve<'_> {
     }
 
     /// Of the `plausible` phases, the one under which samples change least.
-    fn best_reading(&self, sample: Sample, plausible: impl Fn(Frames) -> bool) -> Option<Fit> {
+    fn best_reading(&self, sample: Sample, plausible: impl Fn(Frames) -> bool) -> Option<Reading> {
         let Self { size, order, channels, .. } = *self;
         (0..size as u64)
             .map(|origin| Frames { sample, order, channels, origin })
             .filter(|&frames| plausible(frames))
-            .map(|frames| Fit {
+            .map(|frames| Reading {
                 frames,
                 cost: self.changed_bits(frames) * u64::from(BIT) / size as u64,
             })
@@ -174,7 +175,7 @@ impl Sieve<'_> {
 
     /// [`GLANCE`] of the newest samples, each after the one a frame earlier.
     fn pairs(&self, frames: Frames) -> impl Iterator<Item = (u64, u64)> {
-        let (Block { bytes, from, .. }, size, period) = (self.block, self.size, frames.period());
+        let (Excerpt { bytes, from, .. }, size, period) = (self.block, self.size, frames.period());
         let least = bytes.len().saturating_sub((GLANCE + 1) * size.max(4)).max(from).max(period);
         let first = self.block.align(least, frames.origin, size);
         let read = move |at: usize| word(&bytes[at..], size, frames.order);

@@ -1,13 +1,9 @@
 //! When to probe for a shape: after pauses that grow, and sooner if the price of the content changes.
 
-use super::detector::{BLOCK, CHUNK};
 use crate::entropy::BIT;
+use crate::model::{CHUNK, LEAST_JUDGED, Tuning};
 
-/// The longest pause between probes, in bytes, while `text` leads and while `samples` does.
-pub(super) const PAUSE_SEARCHING: usize = 16 << 10;
-pub(super) const PAUSE_FOLLOWING: usize = 128 << 10;
-/// A surprise brings a probe forward, but only once in so many bytes, and so many times in a row.
-const RATION: usize = 32 << 10;
+/// A surprise brings a probe forward at most so many times in a row.
 const BURST: usize = 3;
 /// So many routine probes in a row are left out while the content is noise, of whose time they
 /// would take a third.
@@ -15,6 +11,7 @@ const MOST_EXCUSED: usize = 7;
 
 #[derive(Debug)]
 pub(super) struct Schedule {
+    tuning: &'static Tuning,
     /// The bytes since the last probe, and how many there should be.
     waited: usize,
     pause: usize,
@@ -27,12 +24,19 @@ pub(super) struct Schedule {
 }
 
 impl Schedule {
-    pub fn new() -> Self {
-        Self { waited: 0, pause: BLOCK, credit: BURST * RATION, excused: 0, rate: 0 }
+    pub fn new(tuning: &'static Tuning) -> Self {
+        Self {
+            tuning,
+            waited: 0,
+            pause: LEAST_JUDGED,
+            credit: BURST * tuning.probe_ration,
+            excused: 0,
+            rate: 0,
+        }
     }
 
     fn earn(&mut self, len: usize) {
-        self.credit = (self.credit + len).min(BURST * RATION);
+        self.credit = (self.credit + len).min(BURST * self.tuning.probe_ration);
     }
 
     pub fn pass_text(&mut self, len: usize) {
@@ -53,15 +57,15 @@ impl Schedule {
         let rate = cost / len as u64;
         let surprise = rate.abs_diff(self.rate) > u64::from(BIT) / 2 + rate.min(self.rate) / 4;
         self.rate = if surprise { rate } else { (3 * self.rate + rate) / 4 };
-        if surprise && self.credit >= RATION {
+        if surprise && self.credit >= self.tuning.probe_ration {
             // The change may lie within this block, so the next is probed too.
-            self.credit -= RATION;
-            self.pause = BLOCK;
+            self.credit -= self.tuning.probe_ration;
+            self.pause = LEAST_JUDGED;
         } else if self.waited >= longest && self.excused < MOST_EXCUSED && is_noise() {
             (self.waited, self.excused) = (0, self.excused + 1);
             return false;
         } else if self.waited >= self.pause.min(longest) {
-            self.pause = (4 * self.pause).clamp(CHUNK, PAUSE_FOLLOWING);
+            self.pause = (4 * self.pause).clamp(CHUNK, self.tuning.pause_following);
         } else {
             return false;
         }
@@ -71,7 +75,7 @@ impl Schedule {
 
     /// A probe that led to a new shape was worth its time.
     pub fn reward(&mut self, len: usize, cost: u64) {
-        self.earn(RATION / 2);
+        self.earn(self.tuning.probe_ration / 2);
         self.rate = cost / len as u64;
     }
 }

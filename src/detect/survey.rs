@@ -1,20 +1,10 @@
 //! A first look at a chunk, at a small fraction of a nanosecond a byte.
 
-use super::detector::BLOCK;
-use crate::model::Budget;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Character {
-    /// One byte, over and over.
-    Constant,
-    /// UTF-8 with hardly any control characters.
-    Plain,
-    Other,
-}
+use crate::model::{Budget, Character, LEAST_JUDGED};
 
 pub(super) fn character(chunk: &[u8], budget: &mut Budget) -> Character {
     budget.spend(100 + chunk.len() / 4);
-    if chunk.len() >= BLOCK && chunk[1..] == chunk[..chunk.len() - 1] {
+    if chunk.len() >= LEAST_JUDGED && chunk[1..] == chunk[..chunk.len() - 1] {
         Character::Constant
     } else if is_printable(chunk) && is_utf8(chunk) && !is_smooth(chunk) {
         Character::Plain
@@ -64,7 +54,7 @@ mod tests {
             "größer als\tπ, \u{1b}[1m und kleiner als die meisten anderen Zahlen, die es gibt\r\n";
         assert_eq!(of(words.repeat(9).as_bytes()), Character::Plain);
         assert_eq!(of(&"ππππ".as_bytes()[1..7]), Character::Plain);
-        assert_eq!(of(&[b' '; BLOCK]), Character::Constant);
+        assert_eq!(of(&[b' '; LEAST_JUDGED]), Character::Constant);
         assert_eq!(of(b"a\0b\0c\0"), Character::Other);
         assert_eq!(of(b"abc\xff\xfedef"), Character::Other);
         let wave: Vec<u8> = (0..600u32).map(|i| 60 + (i % 40).abs_diff(20) as u8).collect();

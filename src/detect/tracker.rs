@@ -3,18 +3,18 @@
 //! A change of shape rebuilds the model, so what a probe finds must first outdo the present shape,
 //! and `text`, by as much as that costs.
 
-use super::detector::{BLOCK, CHUNK, CellCosts, PLAIN_RATE, Pair, total};
 use super::eviction::EvictionCost;
 use super::guess::Guess;
+use super::lookback::Lookback;
 use super::noise::is_noise;
-use super::probe::{self, Fit};
-use super::recent::{Block, Recent};
-use super::schedule::{PAUSE_FOLLOWING, PAUSE_SEARCHING, Schedule};
-use super::trial::Factor;
+use super::pair::{Factor, Pair};
+use super::probe::{self, Reading};
+use super::schedule::Schedule;
 use crate::entropy::BIT;
 use crate::format::{Layout, Memory, Shape};
-use crate::model::Budget;
-use crate::models::samples::Frames;
+use crate::model::total;
+use crate::model::{Budget, CHUNK, CellCosts, LEAST_JUDGED, Tuning};
+use crate::models::samples::{Excerpt, Frames};
 
 /// What a new model spends on learning a channel, and what is lost with an old one.
 const LEARNING: u64 = 200 * BIT as u64;
@@ -30,6 +30,19 @@ pub(super) struct Tracker {
     /// The bytes of short chunks that are not yet judged, and their cost as text.
     pending: usize,
     pending_text: u64,
+    /// The block of the last chunk, until it is concluded.
+    judged: Option<Judged>,
+    tuning: &'static Tuning,
+}
+
+/// A block that was priced under the shape on offer.
+#[derive(Debug)]
+struct Judged {
+    len: usize,
+    /// Its costs under the shape, if it is the last chunk and no more.
+    costs: Option<CellCosts>,
+    estimated: Pair<u64>,
+    is_on_trial: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -40,14 +53,16 @@ struct Challenger {
 }
 
 impl Tracker {
-    pub fn new(memory: Memory) -> Self {
+    pub fn new(memory: Memory, tuning: &'static Tuning) -> Self {
         Self {
             guess: None,
             challenger: None,
-            schedule: Schedule::new(),
+            schedule: Schedule::new(tuning),
             eviction: EvictionCost::new(memory),
             pending: 0,
             pending_text: 0,
+            judged: None,
+            tuning,
         }
     }
 
@@ -61,29 +76,57 @@ impl Tracker {
     }
 
     /// Notes that `len` bytes of plain text went by, after which anything is a surprise.
-    pub fn pass_text(&mut self, len: usize) {
+    pub fn pass_text(&mut self, len: usize, cost: u64) {
         self.schedule.pass_text(len);
-        self.eviction.raise(u64::from(PLAIN_RATE) * len as u64);
+        self.eviction.raise(cost);
         (self.pending, self.pending_text) = (0, 0);
     }
 
-    /// Prices the last `len` bytes of `recent` as samples, and corrects their price as `text`.
-    pub fn price(
+    /// Weighs shapes against the `text` costs of a chunk, the last `len` bytes of `lookback`.
+    pub fn weigh(
         &mut self,
-        recent: &Recent,
+        lookback: &Lookback,
         len: usize,
-        text: &mut CellCosts,
+        text: &CellCosts,
         budget: &mut Budget,
-    ) -> Option<(Shape, CellCosts)> {
-        let (mut judged, mut judged_text) = (len, total(text));
-        if len < BLOCK {
-            (judged, judged_text) = (judged + self.pending, judged_text + self.pending_text);
+    ) {
+        let (mut block, mut block_text) = (len, total(text));
+        if len < LEAST_JUDGED {
+            (block, block_text) = (block + self.pending, block_text + self.pending_text);
         }
-        let mut costs = None;
-        (self.pending, self.pending_text) = (judged, judged_text);
-        if judged >= BLOCK {
-            costs = self.judge(recent, judged, judged_text, budget).filter(|_| judged == len);
+        (self.pending, self.pending_text) = (block, block_text);
+        if block >= LEAST_JUDGED {
+            self.judged = self
+                .judge(lookback, block, block_text, budget)
+                .map(|judged| Judged { costs: judged.costs.filter(|_| block == len), ..judged });
             (self.pending, self.pending_text) = (0, 0);
+        }
+    }
+
+    /// Runs the chunk's trial, if it has one, and says whether that is through.
+    pub fn run_trial(&mut self, lookback: &Lookback, budget: &mut Budget) -> bool {
+        match (&self.judged, &mut self.guess) {
+            (Some(Judged { len, is_on_trial: true, .. }), Some(guess)) => {
+                guess.run_trial(lookback.last(*len), budget)
+            }
+            _ => true,
+        }
+    }
+
+    /// The shape on offer and the chunk's costs under it. It also corrects those under `text`.
+    pub fn conclude(
+        &mut self,
+        lookback: &Lookback,
+        text: &mut CellCosts,
+    ) -> Option<(Shape, CellCosts)> {
+        let mut costs = None;
+        if let (Some(judged), Some(guess)) = (self.judged.take(), &mut self.guess) {
+            let block = lookback.last(judged.len);
+            if judged.is_on_trial {
+                guess.conclude_trial(block, judged.estimated, self.tuning);
+            }
+            guess.record(block, judged.estimated);
+            costs = judged.costs;
         }
         let guess = self.active()?;
         *text = guess.factors.text.times_each(text);
@@ -98,20 +141,21 @@ impl Tracker {
     /// Settles the shape for the last `len` bytes, and prices them under it.
     fn judge(
         &mut self,
-        recent: &Recent,
+        lookback: &Lookback,
         len: usize,
         text: u64,
         budget: &mut Budget,
-    ) -> Option<CellCosts> {
-        let block = recent.last(len);
+    ) -> Option<Judged> {
+        let (block, tuning) = (lookback.last(len), self.tuning);
         let mut costs = self.active().map(|guess| guess.frames.price(block, budget));
         let cost = costs.as_ref().map_or(u64::MAX, total);
-        let longest = if cost < text { PAUSE_FOLLOWING } else { PAUSE_SEARCHING };
+        let longest = if cost < text { tuning.pause_following } else { tuning.pause_searching };
         let is_noise =
-            || costs.is_none() && is_noise(recent.last(CHUNK).judged(), &[], Layout::Bytes);
+            || costs.is_none() && is_noise(lookback.last(CHUNK).judged(), &[], Layout::Bytes);
         let probing = self.schedule.is_due(len, cost.min(text), longest, is_noise);
         if probing
-            && let Some(Fit { frames, .. }) = probe::best(recent.last(CHUNK), budget)
+            && let Some(Reading { frames, .. }) =
+                probe::best(lookback.last(CHUNK), tuning.finalists, budget)
             && self.challenger.is_none_or(|known| known.frames != frames)
         {
             self.challenger = Some(Challenger { frames, lead: 0 });
@@ -128,16 +172,15 @@ impl Tracker {
         let estimated = Pair { text, samples: total(&costs) };
         // A probe and a trial together would take too long.
         if !probing {
-            guess.trial(block, estimated, budget);
+            guess.begin_trial(block, estimated);
         }
-        guess.record(block, estimated);
-        Some(costs)
+        Some(Judged { len, costs: Some(costs), estimated, is_on_trial: !probing })
     }
 
     /// Lets the challenger try `block`. If that changes what is on offer, returns its costs.
     fn contest(
         &mut self,
-        block: Block<'_>,
+        block: Excerpt<'_>,
         guess_costs: Option<&CellCosts>,
         text: u64,
         budget: &mut Budget,
@@ -147,13 +190,13 @@ impl Tracker {
             return None;
         }
         let costs = frames.price(block, budget);
-        let own = Fit { frames, cost: total(&costs) };
-        let (mut to_beat, mut toll) = (text, LEARNING * frames.channels.get() as u64);
-        toll += self.eviction.against(frames);
+        let own = Reading { frames, cost: total(&costs) };
+        let (mut to_beat, mut threshold) = (text, LEARNING * frames.channels.get() as u64);
+        threshold += self.eviction.against(frames);
         if let Some(guess) = &mut self.guess {
             let guess_costs =
                 guess_costs.copied().unwrap_or_else(|| guess.frames.price(block, budget));
-            let rival = Fit { frames: guess.frames, cost: total(&guess_costs) };
+            let rival = Reading { frames: guess.frames, cost: total(&guess_costs) };
             if rival.cost < less_margin(text) {
                 let estimated = Pair { text, samples: rival.cost };
                 if less_margin(rival.score()) < own.score() {
@@ -165,11 +208,11 @@ impl Tracker {
                     return guess.wake(block, estimated).then_some(guess_costs);
                 }
                 to_beat = rival.score() * own.cost / own.score().max(1);
-                toll += FORGETTING;
+                threshold += FORGETTING;
             }
         }
         let lead = (lead + less_margin(to_beat)).checked_sub(own.cost)?;
-        if lead <= toll {
+        if lead <= threshold {
             self.challenger = Some(Challenger { frames, lead });
             return None;
         }

@@ -35,6 +35,11 @@ pub enum Layout {
 }
 
 impl Layout {
+    /// Whether the layout has no frames or rows.
+    pub(crate) fn is_unshaped(self) -> bool {
+        matches!(self, Self::Auto | Self::Bytes | Self::Bits)
+    }
+
     /// The bytes of one frame or row; 1 where the layout has no geometry.
     pub(crate) fn period(self) -> usize {
         match self {

@@ -16,6 +16,13 @@ pub enum Effort {
     Best,
 }
 
+impl Effort {
+    /// Orders the efforts from the quickest up.
+    pub(crate) const fn rank(self) -> u8 {
+        self as u8
+    }
+}
+
 /// A model that can code a segment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -74,6 +81,13 @@ impl Model {
     /// Every model that this version knows.
     pub fn all() -> impl Iterator<Item = Self> + Clone {
         NAMES.into_iter().map(|(model, _)| model)
+    }
+
+    /// Whether a caller who lists `named` asks for this model.
+    pub(crate) fn is_among(self, named: &[Self]) -> bool {
+        let both_halves =
+            [Self::MixturePixel, Self::MixtureError].iter().all(|m| named.contains(m));
+        named.contains(&self) || self == Self::Mixture && both_halves
     }
 
     /// The name that the command uses.

@@ -16,17 +16,15 @@
 //!    and where a call returns has no effect on the wire.
 //! 6. What it decodes depends on integers and on IEEE `+ - * /` in a fixed order, nothing else.
 
-use alloc::{sync::Arc, vec::Vec};
+use alloc::sync::Arc;
 
 use fearless_simd::Simd;
 
 use super::budget::Budget;
 use super::history::History;
-use super::priors::Priors;
-use crate::entropy::{Decoder, Encoder, Interval, Side, Starved};
+use super::priors::{Prepared, Priors};
+use crate::entropy::{Side, Starved};
 use crate::format::{Layout, Memory};
-use crate::models::bits::ProbabilityLevel;
-use crate::simd::vectorized;
 
 /// What a model is built for.
 #[derive(Clone, Copy, Debug)]
@@ -48,12 +46,14 @@ pub(crate) enum Entry {
     Enters { phase: usize },
 }
 
-/// What the encoder's search chose for a span of a forward model, which then sends it.
+/// What the search chose for a span of a forward model, which then sends it. The model and its
+/// estimator agree on the meaning.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Choice {
-    pub level: ProbabilityLevel,
-    /// How far back the bytes lie that the span repeats.
-    pub distance: u32,
+    /// Which of the model's own states of the search.
+    pub state: u32,
+    /// What the estimator found for the chunk, such as the distance of a copy.
+    pub parameter: u32,
 }
 
 /// The span that is being coded.
@@ -65,7 +65,8 @@ pub(crate) struct Span<'a> {
     pub end: u64,
     /// Only for a model that [heeds delimiters](SymbolModel::HEEDS_DELIMITERS): a byte after which it must return.
     pub delimiter: Option<u8>,
-    /// When encoding, what the search chose. A forward model sets it when decoding.
+    /// When encoding, what the search chose. When decoding, a forward model leaves here
+    /// something that differs whenever what was sent does.
     pub choice: Choice,
     pub history: &'a mut History,
     pub budget: &'a mut Budget,
@@ -116,7 +117,7 @@ pub(crate) enum Alignment {
     Needs(usize),
 }
 
-/// A model's rules, for both directions.
+/// A model that codes one step at a time through the range coder, written once for both sides.
 pub(crate) trait SymbolModel: Send + Sync + Sized + 'static {
     /// Whether the model returns after each [`Span::delimiter`]. Its wire must then not depend on
     /// [`Span::left`], of which the decoder knows only a bound.
@@ -132,6 +133,11 @@ pub(crate) trait SymbolModel: Send + Sync + Sized + 'static {
     /// when it first encodes.
     fn new(setup: &Setup<'_>) -> Self;
 
+    /// What the model makes of a profile's primer, once for all streams. [`Priors::get`] finds it.
+    fn prepare(_primer: &[u8]) -> Option<Prepared> {
+        None
+    }
+
     fn alignment(_layout: Layout) -> Alignment {
         Alignment::Prefers(1)
     }
@@ -146,69 +152,4 @@ pub(crate) trait SymbolModel: Send + Sync + Sized + 'static {
         side: &mut C,
         span: &mut Span<'_>,
     ) -> Result<(), Halt>;
-}
-
-/// A model behind a pointer: one dynamic call, and one choice of vector level, for many steps.
-pub(crate) trait DynSymbolModel: Send + Sync {
-    fn begin(&mut self, entry: Entry, history: &History);
-
-    fn encode(&mut self, interval: &mut Interval, wire: &mut Vec<u8>, span: &mut Span<'_>);
-
-    /// Also removes from `wire` the bytes that the coder is done with.
-    fn decode(
-        &mut self,
-        interval: &mut Interval,
-        wire: &mut &[u8],
-        span: &mut Span<'_>,
-    ) -> Result<(), Halt>;
-}
-
-// The coder is resumed inside the vectorised block, so that its state can live in registers.
-impl<R: SymbolModel> DynSymbolModel for R {
-    fn begin(&mut self, entry: Entry, history: &History) {
-        SymbolModel::begin(self, entry, history);
-    }
-
-    fn encode(&mut self, interval: &mut Interval, wire: &mut Vec<u8>, span: &mut Span<'_>) {
-        vectorized!(simd => encode(simd, self, interval, wire, span));
-    }
-
-    fn decode(
-        &mut self,
-        interval: &mut Interval,
-        wire: &mut &[u8],
-        span: &mut Span<'_>,
-    ) -> Result<(), Halt> {
-        vectorized!(simd => decode(simd, self, interval, wire, span))
-    }
-}
-
-#[inline(always)]
-fn encode(
-    simd: impl Simd,
-    rules: &mut impl SymbolModel,
-    interval: &mut Interval,
-    wire: &mut Vec<u8>,
-    span: &mut Span<'_>,
-) {
-    let mut side = Encoder::resume(*interval, wire);
-    let outcome = rules.code(simd, &mut side, span);
-    assert_eq!(outcome, Ok(()), "a model refused its own symbols");
-    *interval = side.suspend();
-}
-
-#[inline(always)]
-fn decode(
-    simd: impl Simd,
-    rules: &mut impl SymbolModel,
-    interval: &mut Interval,
-    wire: &mut &[u8],
-    span: &mut Span<'_>,
-) -> Result<(), Halt> {
-    let mut side = Decoder::resume(*interval, wire);
-    let outcome = rules.code(simd, &mut side, span);
-    let done;
-    (*interval, done) = side.suspend();
-    *wire = &wire[done..];
-    outcome
 }

@@ -1,8 +1,13 @@
-//! The one table of models.
+//! All that the rest of the crate knows of a model.
 
 use alloc::boxed::Box;
 
-use super::contract::{Alignment, DynSymbolModel, Setup, SymbolModel};
+use super::contract::{Alignment, Setup, SymbolModel};
+use super::dry_run::DryRun;
+use super::estimator::{Estimator, Terms};
+use super::history::History;
+use super::live::{SymbolDecoder, SymbolEncoder};
+use super::priors::Prepared;
 use crate::format::{Effort, Layout, Model, Shape};
 
 /// Whether a switch to a model carries a layout and a phase.
@@ -13,60 +18,111 @@ pub(crate) enum Geometry {
 }
 
 /// One model of the format.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Definition {
     /// Its number on the wire. Numbers from 192 up are kept for applications.
     pub number: u8,
     pub model: Model,
+    /// The least effort at which it is used.
     pub effort: Effort,
     pub geometry: Geometry,
     pub heeds_delimiters: bool,
-    pub alignment: fn(Layout) -> Alignment,
-    pub build: fn(&Setup<'_>) -> Box<dyn DynSymbolModel>,
     footprint: fn(&Setup<'_>) -> Option<usize>,
+    pub decoder: fn(&Setup<'_>) -> Box<dyn SymbolDecoder>,
+    /// `None` in the decoder's copy of the list.
+    encoding: Option<Encoding>,
+}
+
+/// What only an encoder needs of a model.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Encoding {
+    pub encoder: fn(&Setup<'_>) -> Box<dyn SymbolEncoder>,
+    pub prepare: fn(&[u8]) -> Option<Prepared>,
+    pub alignment: fn(Layout) -> Alignment,
+    pub pricing: Pricing,
+}
+
+/// Where the search gets a model's costs.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Pricing {
+    /// From an estimator of its own.
+    Estimated(Terms, fn(&Setup<'_>) -> Box<dyn Estimator>),
+    /// With the shape, which was declared or detected. Such models share one state of the search.
+    Shaped(Offered),
+}
+
+/// When a model with a geometry is a candidate for the layouts that it takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Offered {
+    ByDefault,
+    WhenNamed,
 }
 
 impl Definition {
-    pub const fn of<R: SymbolModel>(
+    /// A model without geometry, which competes through the estimator that `estimator` builds.
+    pub const fn estimated<M: SymbolModel>(
+        number: u8,
+        model: Model,
+        effort: Effort,
+        terms: Terms,
+        estimator: fn(&Setup<'_>) -> Box<dyn Estimator>,
+    ) -> Self {
+        Self::of::<M>(number, model, effort, Geometry::None, Pricing::Estimated(terms, estimator))
+    }
+
+    /// A model of samples or pixels.
+    pub const fn shaped<M: SymbolModel>(
+        number: u8,
+        model: Model,
+        effort: Effort,
+        offered: Offered,
+    ) -> Self {
+        Self::of::<M>(number, model, effort, Geometry::Carried, Pricing::Shaped(offered))
+    }
+
+    const fn of<M: SymbolModel>(
         number: u8,
         model: Model,
         effort: Effort,
         geometry: Geometry,
+        pricing: Pricing,
     ) -> Self {
-        let build = |setup: &Setup<'_>| Box::new(R::new(setup)) as Box<dyn DynSymbolModel>;
         Self {
             number,
             model,
             effort,
             geometry,
-            heeds_delimiters: R::HEEDS_DELIMITERS,
-            alignment: R::alignment,
-            build,
-            footprint: R::footprint,
+            heeds_delimiters: M::HEEDS_DELIMITERS,
+            footprint: M::footprint,
+            decoder: |setup| Box::new(M::new(setup)),
+            encoding: Some(Encoding {
+                encoder: |setup| Box::new(M::new(setup)),
+                prepare: M::prepare,
+                alignment: M::alignment,
+                pricing,
+            }),
         }
     }
 
-    pub fn all() -> impl Iterator<Item = &'static Self> {
-        crate::models::BUILT_IN.into_iter().flatten()
+    /// The same without a pointer to any code of the encoder, which the linker can then leave out.
+    pub const fn for_decoding(self) -> Self {
+        Self { encoding: None, ..self }
     }
 
-    pub fn numbered(number: u8) -> Option<&'static Self> {
-        Self::all().find(|row| row.number == number)
-    }
-
-    /// The strongest row of `model`, up to `effort`, that can work in `setup`.
-    pub fn choose(model: Model, effort: Effort, setup: &Setup<'_>) -> Option<&'static Self> {
-        let at = |effort| {
-            Self::all().find(|row| {
-                row.model == model && row.effort == effort && row.footprint(setup).is_some()
-            })
-        };
-        at(effort).or_else(|| at(Effort::Normal))
+    pub fn encoding(&self) -> &Encoding {
+        self.encoding.as_ref().expect("an encoder has the whole definitions")
     }
 
     /// The model's footprint, if it has a use for `setup` and fits the memory class alone.
     pub fn footprint(&self, setup: &Setup<'_>) -> Option<usize> {
         (self.footprint)(setup).filter(|&bytes| bytes <= setup.memory.for_models())
+    }
+
+    /// The model on scratch state, as a stream would start it.
+    pub fn dry_run(&self, setup: &Setup<'_>) -> DryRun {
+        let mut history = History::new(setup.memory.history());
+        history.extend(setup.priors.map_or(&[], |priors| &priors.primer));
+        DryRun::new((self.encoding().encoder)(setup), history)
     }
 }
 
@@ -83,4 +139,10 @@ impl Eq for Definition {}
 pub(crate) struct Target {
     pub definition: &'static Definition,
     pub shape: Shape,
+}
+
+impl Target {
+    pub fn alignment(self) -> Alignment {
+        (self.definition.encoding().alignment)(self.shape.layout)
+    }
 }

@@ -3,17 +3,27 @@
 mod budget;
 mod chunk;
 mod contract;
+mod costs;
 mod definition;
+mod dry_run;
+mod estimator;
 mod history;
 pub(crate) mod least_squares;
+mod live;
 pub(crate) mod mixer;
 mod priors;
+mod sheet;
+mod tuning;
 
 pub(crate) use budget::Budget;
 pub(crate) use chunk::{Chunk, Held};
-pub(crate) use contract::{
-    Alignment, Choice, DynSymbolModel, Entry, Halt, Setup, Span, SymbolModel,
-};
-pub(crate) use definition::{Definition, Geometry, Target};
+pub(crate) use contract::{Alignment, Choice, Entry, Halt, Setup, Span, SymbolModel};
+pub(crate) use costs::{CELL, CHUNK, CellCosts, LEAST_JUDGED, flat, total};
+pub(crate) use definition::{Definition, Geometry, Offered, Pricing, Target};
+pub(crate) use dry_run::DryRun;
+pub(crate) use estimator::{Character, Claim, Estimator, Hints, Quote, Role, Terms};
 pub(crate) use history::History;
-pub(crate) use priors::{Favorite, Priors};
+pub(crate) use live::{SymbolDecoder, SymbolEncoder};
+pub(crate) use priors::{Prepared, Priors};
+pub(crate) use sheet::{DEAREST_CELL, Resolution, Sheet};
+pub(crate) use tuning::Tuning;

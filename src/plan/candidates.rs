@@ -1,102 +1,131 @@
-//! Which models the search considers under a layout.
+//! The models that a stream's search has states for, and those of them that a layout selects.
 
-use super::lanes::{self, Cell, LANES};
+use alloc::{boxed::Box, vec::Vec};
+use core::{iter, ops::Range};
+
+use super::settings::Settings;
 use crate::detect::Scope;
-use crate::format::{Layout, Model, SHAPELESS, Shape};
-use crate::model::{Definition, Geometry, Setup, Target};
-use crate::segment::BARRED;
-use crate::stream::Options;
+use crate::format::{ByteOrder, Channels, Effort, Layout, Model, SHAPELESS, Sample, Shape};
+use crate::model::{Definition, Estimator, Offered, Pricing, Resolution, Role, Target, Terms};
 
-const BIT_MODELS: [Model; 4] = [Model::Stored, Model::Bernoulli, Model::Runs, Model::Repeat];
-const BYTE_MODELS: [Model; 2] = [Model::Text, Model::Classes];
-/// Beside `samples`, for noise, constant stretches and long repeats.
-const SAMPLE_RIVALS: [Model; 3] = [Model::Stored, Model::Runs, Model::Repeat];
-/// The models with a geometry, strongest first.
-const SHAPED_MODELS: [Model; 8] = [
-    Model::Samples,
-    Model::Gray,
-    Model::Mixture,
-    Model::MixtureError,
-    Model::MixturePixel,
-    Model::Bilevel,
-    Model::Neighbors,
-    Model::Counts,
-];
+/// What the search charges for entering a model with a geometry, whose predictors must settle again.
+const SHAPED_ENTRY_BITS: u32 = 600;
+/// Stands for the shapes that can be detected, in asking whether any model would take one.
+const GUESSED: Layout = Layout::Samples(Sample::U8, ByteOrder::Little, Channels::ONE);
+
+/// A model without geometry. Its efforts share its states and its estimator.
+pub(super) struct Candidate {
+    model: Model,
+    pub terms: Terms,
+    pub states: Range<usize>,
+    pub estimator: Box<dyn Estimator>,
+}
+
+/// The candidates of one stream. After their states comes one for the model of the moment's shape.
+pub(super) struct Candidates {
+    pub list: Vec<Candidate>,
+    /// The first general model, against which shapes are weighed even if it is never selected.
+    pub general: Option<usize>,
+}
 
 /// The models on offer for one stretch of the content.
 #[derive(Clone, Debug)]
-pub(crate) struct Menu {
-    /// [`BARRED`] in each lane that is not on offer, else zero.
-    pub barred: Cell,
+pub(super) struct Selection {
+    /// For each candidate, its model if it is on offer.
+    pub targets: Vec<Option<Target>>,
     /// The model for the declared geometry.
     pub shaped: Option<Target>,
-    /// What the estimator has to price, if anything.
+    /// What the detector has to look for, if anything.
     pub scope: Option<Scope>,
-    /// The row of each lane that is on offer and has no geometry.
-    rows: [Option<&'static Definition>; LANES],
 }
 
-impl Menu {
-    /// The menu for content whose first frame or row starts at `position`.
-    pub fn new(options: &Options, layout: Layout, position: u64) -> Self {
-        let shaped = Self::shaped(options, Shape::starting_at(layout, position));
-        let is_offered = |model| match (&options.models, layout) {
-            (Some(models), _) => models.contains(&model),
-            (None, Layout::Bits) => BIT_MODELS.contains(&model),
-            (None, Layout::Samples(..)) if shaped.is_some() => SAMPLE_RIVALS.contains(&model),
-            (None, _) if shaped.is_some() => model == Model::Stored,
-            (None, _) => BIT_MODELS.contains(&model) || BYTE_MODELS.contains(&model),
-        };
-        let mut rows = [None; LANES];
-        for model in Model::all().filter(|&model| is_offered(model)) {
-            if let Some(lanes) = lanes::of(model) {
-                rows[lanes].fill(choose(options, model, Layout::Bytes));
+impl Candidates {
+    pub fn new(settings: &Settings) -> Self {
+        let (mut this, setup) =
+            (Self { list: Vec::new(), general: None }, settings.setup(Layout::Bytes));
+        for definition in settings.catalog.all() {
+            let (model, first) = (definition.model, this.shaped_state());
+            let Pricing::Estimated(terms, build) = definition.encoding().pricing else { continue };
+            let is_first_general = terms.role == Role::General && this.general.is_none();
+            let is_needed = is_first_general
+                || terms.role == Role::Fallback
+                || settings.allows(model, (terms.suits)(Layout::Bytes));
+            if is_needed
+                && this.list.iter().all(|known| known.model != model)
+                && definition.footprint(&setup).is_some()
+            {
+                this.general = this.general.or(is_first_general.then_some(this.list.len()));
+                let states = first..first + terms.states;
+                this.list.push(Candidate { model, terms, states, estimator: build(&setup) });
             }
         }
-        // `repeat` and guessed samples take only some cells.
+        this
+    }
+
+    pub fn shaped_state(&self) -> usize {
+        self.list.last().map_or(0, |last| last.states.end)
+    }
+
+    /// The finest resolution that any candidate needs.
+    pub fn resolution(&self) -> Resolution {
+        self.list.iter().map(|it| it.terms.resolution).min().unwrap_or(Resolution::Coarse)
+    }
+
+    /// What entering each state costs.
+    pub fn entries(&self, resolution: Resolution) -> Vec<u16> {
+        let own = self.list.iter().flat_map(|candidate| {
+            iter::repeat_n((candidate.terms.entry_bits)(resolution), candidate.states.len())
+        });
+        own.chain([SHAPED_ENTRY_BITS]).map(|bits| resolution.entry(bits)).collect()
+    }
+
+    /// The candidate that owns `state`, unless that is the shaped one.
+    pub fn owner(&self, state: usize) -> Option<usize> {
+        self.list.iter().position(|candidate| candidate.states.contains(&state))
+    }
+
+    /// The selection for content of a declared `shape`.
+    pub fn select(&self, settings: &Settings, effort: Effort, shape: Shape) -> Selection {
+        let shaped = shaped_target(settings, effort, shape);
+        let has_no_model = shaped.is_none() && !shape.layout.is_unshaped();
+        let layout = if has_no_model { Layout::Bytes } else { shape.layout };
+        let target = |candidate: &Candidate| {
+            let setup = settings.setup(Layout::Bytes);
+            let found = settings.catalog.strongest(effort, &setup, |d| d.model == candidate.model);
+            found.map(|definition| Target { definition, shape: SHAPELESS })
+        };
+        let offered = |it: &Candidate| settings.allows(it.model, (it.terms.suits)(layout));
+        let mut targets: Vec<_> =
+            self.list.iter().map(|it| offered(it).then(|| target(it)).flatten()).collect();
+        let takes_every_cell = |(it, target): (&Candidate, &Option<Target>)| {
+            target.is_some() && it.terms.role != Role::Occasional
+        };
         if shaped.is_none()
-            && (0..LANES).all(|lane| rows[lane].is_none() || lanes::REPEAT.contains(&lane))
+            && !self.list.iter().zip(&targets).any(takes_every_cell)
+            && let Some(fallback) = self.list.iter().position(|it| it.terms.role == Role::Fallback)
         {
-            rows[lanes::STORED] = choose(options, Model::Stored, Layout::Bytes);
+            targets[fallback] = target(&self.list[fallback]);
         }
         let guesses = layout == Layout::Auto
-            && options.models.as_ref().is_none_or(|models| models.contains(&Model::Samples));
+            && shaped_target(settings, effort, Shape::starting_at(GUESSED, 0)).is_some();
         let scope = if guesses {
-            Some(Scope::TextAndSamples)
+            Some(Scope::Shapes)
         } else {
-            rows[lanes::TEXT].map(|_| Scope::Text)
+            self.general.and_then(|general| targets[general]).map(|_| Scope::Bytes)
         };
-        Self { barred: rows.map(|row| if row.is_some() { 0 } else { BARRED }), shaped, scope, rows }
-    }
-
-    /// The strongest model on offer that takes `shape` and fits the memory class.
-    pub fn shaped(options: &Options, shape: Shape) -> Option<Target> {
-        let is_offered = |model: &Model| match &options.models {
-            None => matches!(model, Model::Samples | Model::Gray | Model::Bilevel),
-            Some(models) if *model == Model::Mixture && !models.contains(model) => {
-                models.contains(&Model::MixturePixel) && models.contains(&Model::MixtureError)
-            }
-            Some(models) => models.contains(model),
-        };
-        let row = SHAPED_MODELS
-            .into_iter()
-            .filter(is_offered)
-            .find_map(|model| choose(options, model, shape.layout))?;
-        debug_assert_eq!(row.geometry, Geometry::Carried);
-        Some(Target { definition: row, shape })
-    }
-
-    pub fn offers(&self, lane: usize) -> bool {
-        self.rows[lane].is_some()
-    }
-
-    /// The model of a lane that has no geometry.
-    pub fn target(&self, lane: usize) -> Option<Target> {
-        self.rows[lane].map(|row| Target { definition: row, shape: SHAPELESS })
+        Selection { targets, shaped, scope }
     }
 }
 
-fn choose(options: &Options, model: Model, layout: Layout) -> Option<&'static Definition> {
-    let priors = options.profile.as_ref().map(|profile| profile.priors());
-    Definition::choose(model, options.effort, &Setup { layout, memory: options.memory, priors })
+/// The strongest model on offer that takes `shape` and fits the memory class.
+pub(super) fn shaped_target(settings: &Settings, effort: Effort, shape: Shape) -> Option<Target> {
+    let is_offered = |definition: &Definition| match definition.encoding().pricing {
+        Pricing::Shaped(offered) => {
+            settings.allows(definition.model, offered == Offered::ByDefault)
+        }
+        Pricing::Estimated(..) => false,
+    };
+    let definition =
+        settings.catalog.strongest(effort, &settings.setup(shape.layout), is_offered)?;
+    Some(Target { definition, shape })
 }

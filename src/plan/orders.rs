@@ -2,8 +2,7 @@
 
 use alloc::collections::VecDeque;
 
-use super::candidates::Menu;
-use super::lanes;
+use super::candidates::{Candidates, Selection};
 use super::prices::Offer;
 use crate::model::{Alignment, Choice, Target};
 
@@ -19,7 +18,7 @@ pub(crate) struct Order {
 
 /// What comes after the content that is decided.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Boundary {
+pub(super) enum Boundary {
     /// More of the same search, so the last segment may go on.
     Open,
     /// Another layout, or another stripe.
@@ -36,10 +35,12 @@ struct Decision {
 }
 
 #[derive(Debug)]
-pub(crate) struct Orders {
+pub(super) struct Orders {
     /// The offers of the chunks that are not wholly decided, each with the position where it ends.
     offers: VecDeque<(u64, Offer)>,
     decisions: VecDeque<Decision>,
+    /// The position up to which the search has decided.
+    pub decided: u64,
     pub boundary: Boundary,
     /// The longest span, and the largest alignment that is worth waiting for.
     longest: usize,
@@ -51,38 +52,47 @@ impl Orders {
         Self {
             offers: VecDeque::new(),
             decisions: VecDeque::new(),
+            decided: 0,
             boundary: Boundary::Open,
             longest,
             patience,
         }
     }
 
-    /// Notes what the lanes stand for up to position `end`.
-    pub fn offer(&mut self, end: u64, offer: Offer) {
+    /// Notes what the states stand for up to position `end`.
+    pub fn offer(&mut self, end: u64, offer: &Offer) {
         match self.offers.back_mut() {
-            Some(last) if last.1 == offer => last.0 = end,
-            _ => self.offers.push_back((end, offer)),
+            Some(last) if last.1 == *offer => last.0 = end,
+            Some(last) if last.0 == self.decided => *last = (end, offer.clone()),
+            _ => self.offers.push_back((end, offer.clone())),
         }
     }
 
-    /// Gives the content from the last decision up to position `end` to `lane`.
-    pub fn decide(&mut self, end: u64, lane: usize, menu: &Menu) {
-        while let Some(&(offer_end, offer)) = self.offers.front() {
-            let target = if lane == lanes::SHAPED { offer.shaped } else { menu.target(lane) };
-            let target = target.expect("the search takes no barred lane");
-            let mut choice = Choice { level: lanes::level(lane).unwrap_or_default(), distance: 0 };
-            if let Some(found) = offer.repeat.filter(|_| lanes::REPEAT.contains(&lane)) {
-                choice.distance = found.distance;
-                choice.level =
-                    if found.is_complement { choice.level.mirrored() } else { choice.level };
-            }
+    /// Gives the content from the last decision up to position `end` to `state`.
+    pub fn decide(
+        &mut self,
+        end: u64,
+        state: usize,
+        candidates: &Candidates,
+        selection: &Selection,
+    ) {
+        let owner = candidates.owner(state);
+        self.decided = end;
+        while let Some(&(offer_end, ref offer)) = self.offers.front() {
+            let target = owner.map_or(offer.shaped, |owner| selection.targets[owner]);
+            let target = target.expect("the search takes no barred state");
+            let choice = owner.map_or(Choice::default(), |owner| Choice {
+                state: (state - candidates.list[owner].states.start) as u32,
+                parameter: offer.parameters[owner],
+            });
             match self.decisions.back_mut() {
                 Some(last) if (last.target, last.choice) == (target, choice) => {
                     last.end = end.min(offer_end)
                 }
                 _ => self.decisions.push_back(Decision { end: end.min(offer_end), target, choice }),
             }
-            if offer_end <= end {
+            // The newest offer stays, since the next chunk's is mostly the same.
+            if offer_end <= end && self.offers.len() > 1 {
                 self.offers.pop_front();
             }
             if offer_end >= end {
@@ -97,7 +107,7 @@ impl Orders {
         let is_last = self.decisions.len() == 1;
         let mut len = (end - start).min(self.longest as u64) as usize;
         if start + (len as u64) < end || is_last && self.boundary == Boundary::Open {
-            let spare = match (target.definition.alignment)(target.shape.layout) {
+            let spare = match target.alignment() {
                 Alignment::Prefers(alignment) if alignment > self.patience => 0,
                 Alignment::Prefers(alignment) => target.shape.phase(start + len as u64) % alignment,
                 // The search is cut after each stripe, and no stripe is longer than a span.

@@ -2,15 +2,15 @@
 
 use alloc::boxed::Box;
 
-use super::candidates::Menu;
-use super::lanes::{self, Scale};
+use super::candidates::{Candidates, Selection};
 use super::orders::{Boundary, Order, Orders};
 use super::prices::{Offer, Pricer};
 use super::search::Searcher;
-use crate::detect::{CHUNK, Recognizer, Verdict};
-use crate::format::{Layout, Model};
-use crate::model::{Alignment, Budget, Chunk, Held, History};
-use crate::stream::Options;
+use super::settings::Settings;
+use super::tuning;
+use crate::detect::{Recognizer, Verdict};
+use crate::format::{Layout, Shape};
+use crate::model::{Alignment, Budget, CHUNK, Chunk, Held, History, Resolution, Target};
 
 /// A chunk is at most this part of the window. Two chunks of the window go to the content that is
 /// not yet priced and to a span that waits for its alignment; the search gets the rest.
@@ -24,7 +24,7 @@ const HEADER_WORK: usize = 10;
 
 /// A stretch of content under one layout.
 struct Region {
-    menu: Menu,
+    selection: Selection,
     start: u64,
     /// Where the body of a recognised file ends, and [`Layout::Auto`] takes over again.
     end: Option<u64>,
@@ -33,10 +33,20 @@ struct Region {
 }
 
 impl Region {
-    fn new(options: &Options, layout: Layout, start: u64, len: Option<u64>) -> Self {
+    fn new(
+        settings: &Settings,
+        candidates: &Candidates,
+        layout: Layout,
+        start: u64,
+        len: Option<u64>,
+    ) -> Self {
         let recognizer = (layout == Layout::Auto).then(|| Box::new(Recognizer::new()));
         Self {
-            menu: Menu::new(options, layout, start),
+            selection: candidates.select(
+                settings,
+                settings.effort,
+                Shape::starting_at(layout, start),
+            ),
             start,
             end: len.and_then(|len| start.checked_add(len)),
             recognizer,
@@ -45,14 +55,12 @@ impl Region {
 
     /// The first position after `position` at which the search must be cut.
     fn next_cut(&self, position: u64) -> u64 {
-        let stripe_end =
-            match self.menu.shaped.map(|target| (target.definition.alignment)(target.shape.layout))
-            {
-                Some(Alignment::Needs(stripe)) => {
-                    position + stripe as u64 - (position - self.start) % stripe as u64
-                }
-                _ => u64::MAX,
-            };
+        let stripe_end = match self.selection.shaped.map(Target::alignment) {
+            Some(Alignment::Needs(stripe)) => {
+                position + stripe as u64 - (position - self.start) % stripe as u64
+            }
+            _ => u64::MAX,
+        };
         stripe_end.min(self.end.unwrap_or(u64::MAX))
     }
 }
@@ -65,53 +73,53 @@ enum Sequel {
     Region { layout: Layout, len: Option<u64> },
 }
 
+/// How far the newest chunk has come.
+#[derive(Clone, Copy)]
+enum ChunkStage {
+    /// It ends at this position, and its hints are not complete.
+    Pricing { end: u64 },
+    /// So many of its cells are in the search.
+    Feeding { fed: usize },
+}
+
 pub(crate) struct Planner {
-    options: Options,
-    scale: Scale,
+    settings: Settings,
     chunk: usize,
     held: Held,
     region: Region,
     /// The layout for the content that is not yet taken, if it was changed.
     next_layout: Option<Layout>,
     pricer: Pricer,
-    /// The position up to which content is priced, and what the lanes stood for there.
+    /// The position up to which content is priced, and what the states stood for there.
     priced: u64,
     offer: Offer,
-    /// How many of the pricer's cells are in the search, while some are not.
-    feeding: Option<(usize, Sequel)>,
+    open: Option<(ChunkStage, Sequel)>,
     searcher: Searcher,
-    /// The position up to which the search has decided.
-    decided: u64,
     orders: Orders,
 }
 
 impl Planner {
-    pub fn new(options: &Options) -> Self {
-        let window = options.window_bytes();
-        let has_qcoder =
-            options.models.as_ref().is_some_and(|models| models.contains(&Model::QCoder));
-        let scale =
-            if has_qcoder || window < LEAST_COARSE_WINDOW { Scale::Fine } else { Scale::Coarse };
-        let chunk =
-            ((window / CHUNKS_PER_WINDOW).min(CHUNK) / scale.cell()).min(MOST_CELLS) * scale.cell();
+    pub fn new(settings: Settings) -> Self {
+        let (window, candidates) = (settings.window_bytes(), Candidates::new(&settings));
+        let resolution =
+            if window < LEAST_COARSE_WINDOW { Resolution::Fine } else { candidates.resolution() };
+        let cell = resolution.cell();
+        let chunk = ((window / CHUNKS_PER_WINDOW).min(CHUNK) / cell).min(MOST_CELLS) * cell;
+        let entries = candidates.entries(resolution);
+        let region = Region::new(&settings, &candidates, settings.layout, 0, None);
+        let pricer = Pricer::new(&settings, tuning::of(settings.effort), candidates, resolution);
         Self {
-            options: options.clone(),
-            scale,
             chunk,
             held: Held::default(),
-            region: Region::new(options, options.layout, 0, None),
+            region,
             next_layout: None,
-            pricer: Pricer::new(scale, options.memory),
             priced: 0,
-            offer: Offer::default(),
-            feeding: None,
-            searcher: Searcher::new(
-                options.search,
-                scale.entries(),
-                (window - 2 * chunk) / scale.cell(),
-            ),
-            decided: 0,
-            orders: Orders::new(options.memory.unchecked(), chunk),
+            offer: pricer.offer.clone(),
+            pricer,
+            open: None,
+            searcher: Searcher::new(settings.search, &entries, (window - 2 * chunk) / cell),
+            orders: Orders::new(settings.memory.unchecked(), chunk),
+            settings,
         }
     }
 
@@ -151,10 +159,13 @@ impl Planner {
     /// goes on until all content is decided.
     pub fn advance(&mut self, history: &History, is_closing: bool, budget: &mut Budget) -> bool {
         let (end, must_empty) = (self.chunk_end(), is_closing || self.next_layout.is_some());
-        if let Some((fed, sequel)) = self.feeding {
-            self.feed(fed, sequel, budget);
+        if let Some((stage, sequel)) = self.open {
+            match stage {
+                ChunkStage::Pricing { end } => self.price(history, end, sequel, budget),
+                ChunkStage::Feeding { fed } => self.feed(fed, sequel, budget),
+            }
         } else if self.taken() >= end || must_empty && self.taken() > self.priced {
-            self.price(history, end.min(self.taken()), budget);
+            self.look(history, end.min(self.taken()), budget);
         } else if let Some(layout) = self.next_layout.take() {
             self.follow(Sequel::Region { layout, len: None });
         } else if is_closing && self.held.start() < self.priced {
@@ -169,8 +180,8 @@ impl Planner {
         (self.priced + self.chunk as u64).min(self.region.next_cut(self.priced))
     }
 
-    /// Prices the content up to position `end`, or up to the end of a file header before that.
-    fn price(&mut self, history: &History, end: u64, budget: &mut Budget) {
+    /// Opens a chunk up to position `end`, or up to the end of a file header before that.
+    fn look(&mut self, history: &History, end: u64, budget: &mut Budget) {
         let len = (end - self.priced) as usize;
         let (len, sequel) = match self.recognize(len, budget) {
             Some(header) => header,
@@ -181,16 +192,27 @@ impl Planner {
             None => (len, Sequel::Nothing),
         };
         let chunk = Chunk::new(&self.held, history, self.priced, len);
-        let offer = self.pricer.price(chunk, &self.options, &self.region.menu, budget);
-        if offer.repeat != self.offer.repeat {
-            lanes::REPEAT.for_each(|lane| self.searcher.interrupt(lane));
+        self.pricer.look(chunk, &self.region.selection, budget);
+        self.open = Some((ChunkStage::Pricing { end: self.priced + len as u64 }, sequel));
+    }
+
+    fn price(&mut self, history: &History, end: u64, sequel: Sequel, budget: &mut Budget) {
+        let chunk = Chunk::new(&self.held, history, self.priced, (end - self.priced) as usize);
+        if !self.pricer.price(chunk, &self.settings, &self.region.selection, budget) {
+            return;
         }
-        if offer.shaped != self.offer.shaped {
-            self.searcher.interrupt(lanes::SHAPED);
+        let Pricer { offer, candidates, .. } = &self.pricer;
+        let parameters = offer.parameters.iter().zip(&mut self.offer.parameters);
+        for (candidate, (&new, old)) in candidates.list.iter().zip(parameters) {
+            if core::mem::replace(old, new) != new {
+                self.searcher.interrupt(candidate.states.clone());
+            }
         }
-        (self.priced, self.offer, self.feeding) =
-            (self.priced + len as u64, offer, Some((0, sequel)));
-        self.orders.offer(self.priced, offer);
+        if core::mem::replace(&mut self.offer.shaped, offer.shaped) != offer.shaped {
+            self.searcher.interrupt(candidates.shaped_state()..candidates.shaped_state() + 1);
+        }
+        self.orders.offer(end, offer);
+        (self.priced, self.open) = (end, Some((ChunkStage::Feeding { fed: 0 }, sequel)));
     }
 
     /// If a file header ends within the next `len` bytes, how many of them it takes, and its body.
@@ -214,9 +236,10 @@ impl Planner {
 
     /// Segments are collected only after a whole chunk, since where the budget ends must not matter.
     fn feed(&mut self, fed: usize, sequel: Sequel, budget: &mut Budget) {
-        let fed = fed + self.searcher.extend(&self.pricer.cells[fed..], budget);
-        self.feeding = (fed < self.pricer.cells.len()).then_some((fed, sequel));
-        if self.feeding.is_none() {
+        let fed = fed + self.searcher.extend(&self.pricer.sheet, fed, budget);
+        self.open =
+            (fed < self.pricer.sheet.cells()).then_some((ChunkStage::Feeding { fed }, sequel));
+        if self.open.is_none() {
             self.follow(sequel);
         }
     }
@@ -228,7 +251,8 @@ impl Planner {
             Boundary::Cut
         });
         if let Sequel::Region { layout, len } = sequel {
-            self.region = Region::new(&self.options, layout, self.priced, len);
+            self.region =
+                Region::new(&self.settings, &self.pricer.candidates, layout, self.priced, len);
         }
     }
 
@@ -238,9 +262,10 @@ impl Planner {
         }
         while let Some(segment) = self.searcher.pop() {
             // Only the last cell before a boundary can be short.
-            let len = (segment.cells.end - segment.cells.start) * self.scale.cell() as u64;
-            self.decided = self.priced.min(self.decided + len);
-            self.orders.decide(self.decided, segment.label, &self.region.menu);
+            let cell = self.pricer.sheet.resolution.cell() as u64;
+            let end = self.orders.decided + (segment.cells.end - segment.cells.start) * cell;
+            let (candidates, selection) = (&self.pricer.candidates, &self.region.selection);
+            self.orders.decide(end.min(self.priced), segment.label, candidates, selection);
         }
         self.orders.boundary = boundary;
     }

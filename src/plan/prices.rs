@@ -1,146 +1,151 @@
-//! What each cell of a chunk would cost in every lane.
+//! What each cell of a chunk would cost in every state.
 
-use alloc::vec::Vec;
+use alloc::{vec, vec::Vec};
 
-use super::candidates::Menu;
-use super::lanes::{self, Cell, LANES, Scale};
-use crate::detect::{CELL, CHUNK, Detector, Rivals, is_noise, total};
+use super::candidates::{Candidates, Selection, shaped_target};
+use super::settings::Settings;
+use crate::detect::{Detector, is_noise};
 use crate::entropy::BIT;
-use crate::format::Memory;
-use crate::model::{Budget, Chunk, Target};
-use crate::models::bits::{BitPricer, Match, Terms};
-use crate::segment::BARRED;
-use crate::stream::Options;
+use crate::model::{
+    Budget, CHUNK, Chunk, Claim, Hints, Resolution, Role, Sheet, Target, Tuning, total,
+};
 
 /// What a byte is taken to cost under a declared geometry. Its model is trusted: only a long
 /// stretch that costs a rival almost nothing is worth two switches.
 const DECLARED_RATE: u32 = BIT / 4;
 /// The same where the bytes are noise: a little more than storing them.
 const NOISE_RATE: u32 = 9 * BIT;
-/// Content that costs less than this under a profile's classes is like what they were trained on.
-const FAMILIAR_RATE: u32 = 7 * BIT;
-/// What `text` spends on a byte in a long match.
-const MATCHED_RATE: u32 = BIT / 16;
-/// The work of looking at one byte for noise or for its class.
-const BYTE_WORK: usize = 4;
+/// The work of testing one byte for noise.
+const NOISE_WORK: usize = 4;
 
-/// What the lanes with a changing parameter stand for in one chunk.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Offer {
-    pub repeat: Option<Match>,
+/// What the states stand for in one chunk, beside their models.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Offer {
+    /// One for each candidate.
+    pub parameters: Vec<u32>,
     pub shaped: Option<Target>,
 }
 
-#[derive(Debug)]
-pub(crate) struct Pricer {
-    scale: Scale,
-    bits: BitPricer,
-    estimator: Detector,
-    /// The cells of the chunk that was priced last.
-    pub cells: Vec<Cell>,
+pub(super) struct Pricer {
+    pub candidates: Candidates,
+    detector: Detector,
+    hints: Hints,
+    claims: Vec<Claim>,
+    /// The costs and the offer of the chunk that was priced last.
+    pub sheet: Sheet,
+    pub offer: Offer,
 }
 
 impl Pricer {
-    pub fn new(scale: Scale, memory: Memory) -> Self {
+    pub fn new(
+        settings: &Settings,
+        tuning: &'static Tuning,
+        candidates: Candidates,
+        resolution: Resolution,
+    ) -> Self {
+        let count = candidates.list.len();
         Self {
-            scale,
-            bits: BitPricer::default(),
-            estimator: Detector::new(memory),
-            cells: Vec::new(),
+            detector: Detector::new(settings.memory, tuning),
+            hints: Hints::none(tuning),
+            claims: vec![Claim::None; count],
+            sheet: Sheet::new(resolution, candidates.shaped_state() + 1),
+            offer: Offer { parameters: vec![0; count], shaped: None },
+            candidates,
         }
     }
 
-    /// Fills `cells`. Every cell has a lane that is not barred.
+    /// Starts on a chunk. [`price`](Self::price) must follow until it is done.
+    pub fn look(&mut self, chunk: Chunk<'_>, selection: &Selection, budget: &mut Budget) {
+        match (selection.scope, self.candidates.general) {
+            (Some(scope), Some(general)) => {
+                let general = &mut *self.candidates.list[general].estimator;
+                self.detector.look(chunk, scope, general, &mut self.hints, budget);
+            }
+            _ => self.hints = Hints::none(self.hints.tuning),
+        }
+    }
+
+    /// Fills the sheet once the detector is through, and says whether it is. Every cell then has a
+    /// state that is not barred.
     pub fn price(
         &mut self,
         chunk: Chunk<'_>,
-        options: &Options,
-        menu: &Menu,
+        settings: &Settings,
+        selection: &Selection,
         budget: &mut Budget,
-    ) -> Offer {
-        let len = chunk.bytes.len();
-        self.cells.resize(len.div_ceil(self.scale.cell()), [BARRED; LANES]);
-        let estimate = menu
-            .scope
-            .map(|scope| self.estimator.price(chunk.bytes, chunk.position, scope, budget));
-        let text = estimate.as_ref().filter(|_| menu.offers(lanes::TEXT));
-        let mut offer = Offer { repeat: None, shaped: menu.shaped };
-
-        if text.is_some_and(|estimate| estimate.rivals == Rivals::Skip) {
-            self.cells.fill([BARRED; LANES]);
-        } else {
-            let samples = estimate.as_ref().and_then(|estimate| estimate.samples.as_ref());
-            let rivals = [
-                text.map(|estimate| total(&estimate.text)),
-                samples.map(|(_, costs)| total(costs)),
-                menu.shaped.map(|_| u64::from(DECLARED_RATE) * len as u64),
-            ];
-            let rival = rivals.into_iter().flatten().min().unwrap_or(u64::MAX);
-            let terms = Terms { menu, scale: self.scale, rival };
-            offer.repeat = self.bits.price(chunk, terms, &mut self.cells, budget);
+    ) -> bool {
+        if !self.detector.complete(&mut self.hints, budget) {
+            return false;
         }
-        if let Some(estimate) = text {
-            self.set_estimated(lanes::TEXT, len, &estimate.text);
-            if offer.repeat.is_some_and(|found| !found.is_complement) {
-                self.discount_matches();
+        self.sheet.clear(chunk.bytes.len());
+        self.claims.fill(Claim::None);
+        self.offer.parameters.fill(0);
+        self.ask(chunk, selection, |role| role == Role::General, budget);
+        self.price_shape(chunk, settings, selection, budget);
+        if !self.claims.contains(&Claim::BeatsSpecial) {
+            self.ask(chunk, selection, |role| role != Role::General, budget);
+        }
+        self.settle_claims();
+        true
+    }
+
+    /// Asks the estimators of the selected candidates whose role is `wanted`.
+    fn ask(
+        &mut self,
+        chunk: Chunk<'_>,
+        selection: &Selection,
+        wanted: fn(Role) -> bool,
+        budget: &mut Budget,
+    ) {
+        for (index, candidate) in self.candidates.list.iter_mut().enumerate() {
+            if selection.targets[index].is_some() && wanted(candidate.terms.role) {
+                let sheet = self.sheet.select(candidate.states.clone());
+                let quote = candidate.estimator.price(chunk, &self.hints, sheet, budget);
+                (self.offer.parameters[index], self.claims[index]) = (quote.parameter, quote.claim);
             }
         }
-        if menu.offers(lanes::CLASSES) {
-            budget.spend(len * BYTE_WORK);
-            self.price_classes(chunk, options);
-        }
-        if let Some(target) = menu.shaped {
-            budget.spend(len * BYTE_WORK);
+    }
+
+    fn price_shape(
+        &mut self,
+        chunk: Chunk<'_>,
+        settings: &Settings,
+        selection: &Selection,
+        budget: &mut Budget,
+    ) {
+        let (state, len) = (self.candidates.shaped_state(), chunk.bytes.len());
+        let sheet = self.sheet.select(state..state + 1);
+        if let Some(target) = selection.shaped {
+            budget.spend(len * NOISE_WORK);
             let (before, known) = (chunk.before::<CHUNK>(), CHUNK.min(chunk.reach()));
             let is_noise = is_noise(chunk.bytes, &before[CHUNK - known..], target.shape.layout);
-            self.set_rate(lanes::SHAPED, len, if is_noise { NOISE_RATE } else { DECLARED_RATE });
-        } else if let Some((shape, costs)) = estimate.and_then(|estimate| estimate.samples) {
-            offer.shaped = Menu::shaped(options, shape);
-            if offer.shaped.is_some() {
-                self.set_estimated(lanes::SHAPED, len, &costs);
+            sheet.set_rate(if is_noise { NOISE_RATE } else { DECLARED_RATE });
+            sheet.rival = sheet.rival.min(u64::from(DECLARED_RATE) * len as u64);
+            self.offer.shaped = Some(target);
+        } else if let Some((shape, costs)) = &self.hints.guess {
+            if self.offer.shaped.is_none_or(|known| known.shape != *shape) {
+                self.offer.shaped = shaped_target(settings, self.hints.tuning.effort, *shape);
             }
-        }
-        offer
-    }
-
-    /// The estimate of `text` knows nothing of its match model, which follows a copy about as well
-    /// as `repeat` does, and learns from it too.
-    fn discount_matches(&mut self) {
-        let matched = self.scale.cost(MATCHED_RATE * self.scale.cell() as u32);
-        for cell in &mut self.cells {
-            let repeat = cell[lanes::REPEAT].iter().fold(BARRED, |least, &cost| least.min(cost));
-            cell[lanes::TEXT] = cell[lanes::TEXT].min(repeat.saturating_add(matched));
+            match self.offer.shaped {
+                Some(_) => sheet.set_costs(costs),
+                None => sheet.rival = sheet.rival.min(total(costs)),
+            }
+        } else {
+            self.offer.shaped = None;
         }
     }
 
-    /// Training has already raced `classes` against `text`, so familiar content goes to the winner.
-    fn price_classes(&mut self, chunk: Chunk<'_>, options: &Options) {
-        let len = chunk.bytes.len();
-        let cost = options
-            .profile
-            .as_ref()
-            .and_then(|profile| profile.priors().classes_cost(chunk.before(), chunk.bytes));
-        let rate = cost.map_or(NOISE_RATE, |cost| (cost / len as u64) as u32);
-        if rate < FAMILIAR_RATE {
-            self.cells.iter_mut().for_each(|cell| cell[lanes::TEXT] = BARRED);
-        }
-        self.set_rate(lanes::CLASSES, len, rate);
-    }
-
-    fn set_rate(&mut self, lane: usize, len: usize, rate: u32) {
-        let size = self.scale.cell();
-        for (index, cell) in self.cells.iter_mut().enumerate() {
-            cell[lane] = self.scale.cost(rate.saturating_mul(size.min(len - index * size) as u32));
-        }
-    }
-
-    /// Spreads the estimator's costs over the search's cells, which may be smaller.
-    fn set_estimated(&mut self, lane: usize, len: usize, costs: &[u32]) {
-        for (index, cell) in self.cells.iter_mut().enumerate() {
-            cell[lane] = self.scale.cost(match self.scale {
-                Scale::Coarse => costs[index],
-                Scale::Fine => costs[index / CELL] / CELL.min(len - index / CELL * CELL) as u32,
-            });
+    fn settle_claims(&mut self) {
+        let claims = || self.candidates.list.iter().zip(&self.claims);
+        let copier = claims().find(|(_, claim)| **claim == Claim::Copies);
+        let has_winner = self.claims.contains(&Claim::BeatsGeneral);
+        for (candidate, &claim) in claims() {
+            let sheet = self.sheet.select(candidate.states.clone());
+            if has_winner && candidate.terms.role == Role::General && claim != Claim::BeatsGeneral {
+                sheet.bar();
+            } else if let (Claim::FollowsCopies { rate }, Some((copier, _))) = (claim, copier) {
+                sheet.cap(copier.states.clone(), rate);
+            }
         }
     }
 }

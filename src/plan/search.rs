@@ -1,74 +1,70 @@
 //! Either search behind one face.
 
-use alloc::{boxed::Box, collections::VecDeque};
+use alloc::{boxed::Box, vec, vec::Vec};
 use core::{num::NonZeroUsize, ops::Range};
 
-use super::lanes::{Cell, LANES};
-use crate::model::Budget;
-use crate::segment::{BARRED, Costs, Delay, Segment, Trellis, Window};
+use super::settings::Search;
+use crate::model::{Budget, Sheet};
+use crate::segment::{BANK, BARRED, Bank, Costs, Delay, Segment, Viterbi, Window};
 use crate::simd::vectorized;
-use crate::stream::Search;
 
 /// The longest delays, in cells, at which a trace back and a step of the recurrence stay well
 /// within one call's budget.
 const LONGEST_TRELLIS: usize = 64 << 10;
 const LONGEST_WINDOW: usize = 8 << 10;
 
-/// The work of one cell of the trellis, and of one segment of the recurrence.
+/// For each bank, the work of one cell of the trellis, and of one segment of the recurrence.
 const CELL_WORK: usize = 25;
 const SEGMENT_WORK: usize = 15;
 
 /// Stands for [`BARRED`] in sums: dearer than any way round the cell, yet a whole window of them
 /// fits in 32 bits.
 const PROHIBITIVE: u32 = 1 << 18;
-const LANE_BITS: u32 = LANES.ilog2();
 
 #[derive(Debug)]
-pub(crate) enum Searcher {
-    Trellis(Box<Trellis<LANES>>),
-    Window(Window<usize>, Box<Sums>),
+pub(super) enum Searcher {
+    Trellis(Viterbi),
+    Window(Window<usize>, Box<RunningSums>),
 }
 
 impl Searcher {
-    pub fn new(search: Search, entries: Cell, cells: usize) -> Self {
+    /// A search that leaves at most so many `cells` undecided.
+    pub fn new(search: Search, entries: &[u16], cells: usize) -> Self {
         let delay = |longest: usize| {
             NonZeroUsize::new(cells.min(longest)).map_or(Delay::Unlimited, Delay::Cells)
         };
         match search {
-            Search::Trellis => {
-                Self::Trellis(Box::new(Trellis::new(entries, delay(LONGEST_TRELLIS))))
-            }
-            Search::Window => {
-                let entries = entries.map(u32::from);
-                let sums =
-                    Sums { entries, resumed: (0, entries), before: [[0; LANES]].into(), first: 0 };
-                Self::Window(Window::new(delay(LONGEST_WINDOW)), Box::new(sums))
-            }
+            Search::Trellis => Self::Trellis(Viterbi::new(entries, delay(LONGEST_TRELLIS))),
+            Search::Window => Self::Window(
+                Window::new(delay(LONGEST_WINDOW)),
+                Box::new(RunningSums::new(entries)),
+            ),
         }
     }
 
-    /// Adds as many of `cells` as the budget affords, at least one, and says how many.
-    pub fn extend(&mut self, cells: &[Cell], budget: &mut Budget) -> usize {
+    /// Adds as many of the cells from `first` on as the budget affords, at least one. Says how many.
+    pub fn extend(&mut self, sheet: &Sheet, first: usize, budget: &mut Budget) -> usize {
+        let banks = sheet.banks_from(first);
         match self {
             Self::Trellis(trellis) => {
-                trellis.extend(cells);
-                budget.spend(cells.len() * CELL_WORK);
-                cells.len()
+                trellis.extend(banks);
+                budget.spend(banks.len() * CELL_WORK);
+                sheet.cells() - first
             }
             Self::Window(window, sums) => {
-                sums.push(&cells[0], window.undecided_from());
+                sums.push(banks, window.undecided_from());
                 vectorized!(_simd => window.push(&mut **sums));
-                budget.spend(sums.before.len() * SEGMENT_WORK);
+                budget.spend(sums.before.len() / BANK * SEGMENT_WORK);
                 1
             }
         }
     }
 
-    /// Notes that a lane's parameter changes before the next cell. The recurrence does not charge
-    /// for that.
-    pub fn interrupt(&mut self, lane: usize) {
+    /// Notes that the parameter of `states` changes before the next cell. The recurrence does not
+    /// charge for that.
+    pub fn interrupt(&mut self, states: Range<usize>) {
         if let Self::Trellis(trellis) = self {
-            trellis.interrupt(lane);
+            states.for_each(|state| trellis.interrupt(state));
         }
     }
 
@@ -88,76 +84,93 @@ impl Searcher {
     }
 }
 
-/// Running sums of each lane's costs, which price any segment of the window at once.
+/// Running sums of each state's costs, which price any segment of the window at once.
 #[derive(Debug)]
-pub(crate) struct Sums {
-    entries: [u32; LANES],
-    /// The cell after the last flush, and what entering each lane costs there.
-    resumed: (u64, [u32; LANES]),
-    /// The sums, modulo 2^32, before each cell from `first` on, and after the last.
-    before: VecDeque<[u32; LANES]>,
+pub(super) struct RunningSums {
+    /// Padded to whole banks, like every row here.
+    entries: Vec<u32>,
+    /// The cell after the last flush, and what entering each state costs there.
+    resumed: (u64, Vec<u32>),
+    /// A row of sums, modulo 2^32, before each cell from `first` on, and one after the last.
+    before: Vec<u32>,
     first: u64,
 }
 
-impl Sums {
-    fn push(&mut self, cell: &Cell, undecided_from: u64) {
-        self.before.drain(..(undecided_from - self.first) as usize);
-        self.first = undecided_from;
-        let last = self.before[self.before.len() - 1];
-        let cost = |lane: usize| if cell[lane] == BARRED { PROHIBITIVE } else { cell[lane].into() };
-        self.before.push_back(core::array::from_fn(|lane| last[lane].wrapping_add(cost(lane))));
+impl RunningSums {
+    fn new(entries: &[u16]) -> Self {
+        let mut entries: Vec<u32> = entries.iter().copied().map(u32::from).collect();
+        entries.resize(entries.len().next_multiple_of(BANK), PROHIBITIVE);
+        Self { resumed: (0, entries.clone()), before: vec![0; entries.len()], entries, first: 0 }
     }
 
-    /// If `segment` ends at a flush, takes what each lane would have saved on it off that lane's
-    /// entry. So a better lane wins in the end, even if no one message pays for entering it.
+    /// Adds the cell that starts `banks`.
+    fn push(&mut self, banks: &[Bank], undecided_from: u64) {
+        let width = self.entries.len();
+        self.before.drain(..(undecided_from - self.first) as usize * width);
+        self.first = undecided_from;
+        let end = self.before.len();
+        self.before.extend_from_within(end - width..);
+        for (sum, &cost) in self.before[end..].iter_mut().zip(banks.as_flattened()) {
+            *sum = sum.wrapping_add(if cost == BARRED { PROHIBITIVE } else { cost.into() });
+        }
+    }
+
+    /// If `segment` ends at a flush, takes what each state would have saved on it off that state's
+    /// entry. So a better state wins in the end, even if no one message pays for entering it.
     fn credit(&mut self, segment: &Segment<usize>) {
-        let Segment { cells, label, .. } = segment;
-        if cells.start < self.first || cells.end + 1 != self.first + self.before.len() as u64 {
+        let (Segment { cells, label, .. }, width) = (segment, self.entries.len());
+        let rows = (self.before.len() / width) as u64;
+        if cells.start < self.first || cells.end + 1 != self.first + rows {
             return;
         }
-        let (owed, taken) = (*self.entries_at(cells.start), self.extension(cells.clone(), label));
-        let entries = core::array::from_fn(|lane| {
-            let entry = u64::from(owed[lane]) + self.extension(cells.clone(), &lane);
-            let entry = if lane == *label { u64::MAX } else { entry.saturating_sub(taken) };
-            entry.min(self.entries[lane].into()) as u32
-        });
-        self.resumed = (cells.end, entries);
+        let taken = self.extension(cells.clone(), label);
+        for state in 0..width {
+            let owed = self.entries_at(cells.start)[state];
+            let entry = u64::from(owed) + self.extension(cells.clone(), &state);
+            let entry = if state == *label { u64::MAX } else { entry.saturating_sub(taken) };
+            self.resumed.1[state] = entry.min(self.entries[state].into()) as u32;
+        }
+        self.resumed.0 = cells.end;
     }
 
     #[inline(always)]
-    fn entries_at(&self, cell: u64) -> &[u32; LANES] {
+    fn entries_at(&self, cell: u64) -> &[u32] {
         if cell == self.resumed.0 { &self.resumed.1 } else { &self.entries }
     }
 
     #[inline(always)]
-    fn around(&self, cells: Range<u64>) -> (&[u32; LANES], &[u32; LANES]) {
-        (
-            &self.before[(cells.start - self.first) as usize],
-            &self.before[(cells.end - self.first) as usize],
-        )
+    fn sums_before(&self, cell: u64) -> &[u32] {
+        let width = self.entries.len();
+        &self.before[(cell - self.first) as usize * width..][..width]
     }
 }
 
-impl Costs for Sums {
+impl Costs for RunningSums {
     type Label = usize;
 
-    /// A cost too large to stand beside its lane's number is reported as larger than any other.
+    /// A cost too large to stand beside its state's number is reported as larger than any other.
     #[inline(always)]
     fn cheapest(&mut self, cells: Range<u64>) -> (u64, usize) {
-        let entries = self.entries_at(cells.start);
-        let ((start, end), most) = (self.around(cells), u32::MAX >> LANE_BITS);
-        let mut least = u32::MAX;
-        for lane in 0..LANES {
-            let cost = end[lane].wrapping_sub(start[lane]) + entries[lane];
-            least = least.min(cost.min(most) << LANE_BITS | lane as u32);
+        let state_bits = self.entries.len().next_power_of_two().ilog2();
+        let rows = [
+            self.entries_at(cells.start),
+            self.sums_before(cells.start),
+            self.sums_before(cells.end),
+        ];
+        let [entries, start, end] = rows.map(|row| row.as_chunks::<BANK>().0);
+        let (most, mut least) = (u32::MAX >> state_bits, u32::MAX);
+        for (bank, ((entries, start), end)) in entries.iter().zip(start).zip(end).enumerate() {
+            for lane in 0..BANK {
+                let cost = end[lane].wrapping_sub(start[lane]) + entries[lane];
+                least = least.min(cost.min(most) << state_bits | (bank * BANK + lane) as u32);
+            }
         }
-        let cost = least >> LANE_BITS;
-        (if cost == most { u64::MAX } else { cost.into() }, least as usize % LANES)
+        let (cost, state) = (least >> state_bits, least & !(u32::MAX << state_bits));
+        (if cost == most { u64::MAX } else { cost.into() }, state as usize)
     }
 
     #[inline(always)]
-    fn extension(&mut self, cells: Range<u64>, &lane: &usize) -> u64 {
-        let (start, end) = self.around(cells);
-        end[lane].wrapping_sub(start[lane]).into()
+    fn extension(&mut self, cells: Range<u64>, &state: &usize) -> u64 {
+        self.sums_before(cells.end)[state].wrapping_sub(self.sums_before(cells.start)[state]).into()
     }
 }

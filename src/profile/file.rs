@@ -4,8 +4,9 @@ use alloc::vec::Vec;
 use core::iter;
 
 use super::error::ProfileError;
-use crate::model::{Favorite, Priors};
-use crate::models::classes::{ClassMap, Context, MAX_CLASSES, Occurrences, Trained};
+use super::priors::prepare;
+use crate::model::Priors;
+use crate::models::classes::{ClassMap, Context, Favorite, MAX_CLASSES, Occurrences, Trained};
 use crate::models::text::MAX_PRIMER;
 
 const MAGIC: [u8; 4] = *b"\x89SWP";
@@ -40,9 +41,10 @@ impl Sizes {
 
 /// The file of `priors`, and its checksum.
 pub(super) fn write(priors: &Priors) -> (Vec<u8>, u32) {
-    let (runs, classes) = (runs(priors.classes.map()), priors.classes.occurrences());
+    let trained = Trained::of(priors);
+    let (runs, classes) = (runs(trained.map()), trained.occurrences());
     let sizes = Sizes { classes: classes.len(), runs: runs.len(), primer: priors.primer.len() };
-    let favorite = match priors.favorite {
+    let favorite = match trained.favorite {
         Favorite::Text => 0,
         Favorite::Classes => 1,
     };
@@ -78,7 +80,7 @@ pub(super) fn read(file: &[u8]) -> Result<(Priors, u32), ProfileError> {
     let map = read_map(runs.as_chunks().0, sizes.classes)
         .ok_or(ProfileError::Invalid { field: "class map" })?;
     let occurrences = classes.as_chunks().0.iter().map(read_class).collect();
-    Ok((Priors::new(primer.to_vec(), Trained::new(map, occurrences), favorite), stored))
+    Ok((prepare(primer.to_vec(), Trained::new(map, occurrences), favorite), stored))
 }
 
 fn read_header(file: &[u8]) -> Result<(Favorite, Sizes), ProfileError> {

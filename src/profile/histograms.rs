@@ -3,14 +3,13 @@
 use alloc::{collections::BTreeMap, vec, vec::Vec};
 use core::f64::consts::{LOG2_E, TAU};
 
-use super::quantizer;
 use crate::entropy::{BIT, log2};
 use crate::format::SettingError;
 
 /// The largest alphabet, as for [`Frequencies`](crate::entropy::Frequencies).
 const MOST_SYMBOLS: u64 = 1 << 16;
 /// The most classes that can be asked for.
-const MOST_CLASSES: u64 = 1 << 16;
+pub(super) const MOST_CLASSES: u64 = 1 << 16;
 
 /// How often each symbol followed each context: the input of the context quantiser.
 ///
@@ -76,33 +75,6 @@ impl Histograms {
     /// How many contexts have occurred.
     pub fn contexts(&self) -> usize {
         self.by_context.len()
-    }
-
-    /// Merges the contexts into `classes` classes with little [distortion](Self::distortion), or
-    /// into fewer if no further class would find a member.
-    ///
-    /// # Errors
-    /// If `classes` is 0 or over 2<sup>16</sup>.
-    pub fn quantize(&self, classes: usize) -> Result<ContextMap, SettingError> {
-        SettingError::check("number of classes", classes as u64, 1, MOST_CLASSES)?;
-        Ok(quantizer::quantize(self, classes))
-    }
-
-    /// Quantises to 1, 2, 4 and so on up to `most` classes, and returns the map of least `cost`.
-    /// It gives up once two maps in a row have been no better.
-    ///
-    /// The usual cost is an [`adaptive_rate`](Self::adaptive_rate): of these histograms, or of
-    /// held-out ones if the map is meant for other data.
-    ///
-    /// # Errors
-    /// If `most` is 0 or over 2<sup>16</sup>.
-    pub fn quantize_by<Cost: PartialOrd>(
-        &self,
-        most: usize,
-        cost: impl FnMut(&ContextMap) -> Cost,
-    ) -> Result<ContextMap, SettingError> {
-        SettingError::check("number of classes", most as u64, 1, MOST_CLASSES)?;
-        Ok(quantizer::cheapest(self, most, cost))
     }
 
     /// The entropy of a symbol given its context: the rate that no map can beat.

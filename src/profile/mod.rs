@@ -6,6 +6,7 @@ mod error;
 mod file;
 mod histograms;
 mod primer;
+mod priors;
 mod quantizer;
 mod shared;
 pub mod train;

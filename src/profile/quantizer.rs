@@ -6,7 +6,8 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::histograms::{ContextMap, Histograms, bits_of, ideal_bits};
+use super::histograms::{ContextMap, Histograms, MOST_CLASSES, bits_of, ideal_bits};
+use crate::format::SettingError;
 
 /// Iteration ends when a round takes less than this part off the distortion.
 const EPSILON: f64 = 1e-4;
@@ -19,6 +20,35 @@ const FIRST_SHARPNESS: u64 = 2;
 const MOST_SHARPNESS: u64 = 1 << 11;
 /// How many maps in a row may fail to be the cheapest before the search for it ends.
 const PATIENCE: usize = 2;
+
+impl Histograms {
+    /// Merges the contexts into `classes` classes with little [distortion](Self::distortion), or
+    /// into fewer if no further class would find a member.
+    ///
+    /// # Errors
+    /// If `classes` is 0 or over 2<sup>16</sup>.
+    pub fn quantize(&self, classes: usize) -> Result<ContextMap, SettingError> {
+        SettingError::check("number of classes", classes as u64, 1, MOST_CLASSES)?;
+        Ok(quantize(self, classes))
+    }
+
+    /// Quantises to 1, 2, 4 and so on up to `most` classes, and returns the map of least `cost`.
+    /// It gives up once two maps in a row have been no better.
+    ///
+    /// The usual cost is an [`adaptive_rate`](Self::adaptive_rate): of these histograms, or of
+    /// held-out ones if the map is meant for other data.
+    ///
+    /// # Errors
+    /// If `most` is 0 or over 2<sup>16</sup>.
+    pub fn quantize_by<Cost: PartialOrd>(
+        &self,
+        most: usize,
+        cost: impl FnMut(&ContextMap) -> Cost,
+    ) -> Result<ContextMap, SettingError> {
+        SettingError::check("number of classes", most as u64, 1, MOST_CLASSES)?;
+        Ok(cheapest(self, most, cost))
+    }
+}
 
 /// A map with `classes` classes, or as many as could be found.
 pub(super) fn quantize(histograms: &Histograms, classes: usize) -> ContextMap {

@@ -7,6 +7,7 @@ use super::error::ProfileError;
 use super::file;
 use crate::format::ProfileId;
 use crate::model::Priors;
+use crate::models::classes::Trained;
 
 /// What a [`Trainer`](super::Trainer) learnt about a source, for streams to start from.
 ///
@@ -63,8 +64,8 @@ impl fmt::Debug for Profile {
         f.debug_struct("Profile")
             .field("id", &self.id)
             .field("primer_len", &self.priors.primer.len())
-            .field("classes", &self.priors.classes.occurrences().len())
-            .field("favorite", &self.priors.favorite)
+            .field("classes", &Trained::of(&self.priors).occurrences().len())
+            .field("favorite", &Trained::of(&self.priors).favorite)
             .finish()
     }
 }

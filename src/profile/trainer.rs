@@ -7,11 +7,11 @@ use super::classify::Contexts;
 use super::corpus::{Corpus, LEAST_BYTES, Split};
 use super::error::ProfileError;
 use super::histograms::ContextMap;
+use super::priors::prepare;
 use super::shared::Profile;
 use super::{primer, quantizer, trial};
 use crate::format::{Model, SettingError};
-use crate::model::{Favorite, Priors};
-use crate::models::classes::MAX_CLASSES;
+use crate::models::classes::{Favorite, MAX_CLASSES};
 use crate::models::text::MAX_PRIMER;
 
 /// Collects samples of a source and trains a [`Profile`] on them.
@@ -75,7 +75,7 @@ impl Trainer {
         let (classes, favorite) = self.rehearse(&Split::new(content));
         let contexts = Contexts::new(content);
         let trained = contexts.trained(&quantizer::quantize(&contexts.histograms, classes));
-        Ok(Profile::new(Priors::new(primer::choose(content, MAX_PRIMER), trained, favorite)))
+        Ok(Profile::new(prepare(primer::choose(content, MAX_PRIMER), trained, favorite)))
     }
 
     /// Trains on part of the samples and codes the rest, to find the number of classes and the
@@ -83,7 +83,7 @@ impl Trainer {
     fn rehearse(&self, split: &Split<'_>) -> (usize, Favorite) {
         let contexts = Contexts::new(&split.training);
         let cost = |model, primer, map: &ContextMap| {
-            let priors = Priors::new(primer, contexts.trained(map), Favorite::Text);
+            let priors = prepare(primer, contexts.trained(map), Favorite::Text);
             trial::cost(model, &Arc::new(priors), &split.held_out)
         };
         let classes_cost = |map: &ContextMap| cost(Model::Classes, Vec::new(), map);

@@ -3,7 +3,7 @@
 use alloc::{collections::VecDeque, vec::Vec};
 use core::ops::Range;
 
-use super::{Delay, Segment, append_reversed};
+use super::delay::{Delay, Segment, append_reversed};
 
 /// What segments cost, in any unit. [`Window`] asks only about cells that are not yet fixed.
 pub trait Costs {

@@ -5,29 +5,58 @@ use core::fmt;
 
 use super::checks::SwitchWork;
 use crate::format::Memory;
-use crate::model::{Budget, DynSymbolModel, Entry, History, Priors, Setup, Target};
+use crate::model::{
+    Budget, Definition, Entry, History, Priors, Setup, SymbolDecoder, SymbolEncoder, Target,
+};
 use crate::profile::Profile;
 
 /// The work of building a model or of entering one, at most: both may touch tables as large as a row.
 const BUILD_WORK: usize = Budget::SHARE / 2;
 const ENTRY_WORK: usize = 500;
 
-struct CacheEntry {
+/// One direction of a model, behind a pointer.
+pub(super) trait Direction {
+    fn build(definition: &Definition, setup: &Setup<'_>) -> Self;
+
+    fn begin(&mut self, entry: Entry, history: &History);
+}
+
+impl Direction for Box<dyn SymbolEncoder> {
+    fn build(definition: &Definition, setup: &Setup<'_>) -> Self {
+        (definition.encoding().encoder)(setup)
+    }
+
+    fn begin(&mut self, entry: Entry, history: &History) {
+        self.begin_encoding(entry, history);
+    }
+}
+
+impl Direction for Box<dyn SymbolDecoder> {
+    fn build(definition: &Definition, setup: &Setup<'_>) -> Self {
+        (definition.decoder)(setup)
+    }
+
+    fn begin(&mut self, entry: Entry, history: &History) {
+        self.begin_decoding(entry, history);
+    }
+}
+
+struct CacheEntry<M> {
     target: Target,
     footprint: usize,
-    model: Box<dyn DynSymbolModel>,
+    model: M,
 }
 
 /// Both sides keep one, and change it in the same way.
-pub(super) struct ModelCache {
+pub(super) struct ModelCache<M> {
     pub history: History,
     /// At most one for each model number; the most recently used comes last.
-    entries: Vec<CacheEntry>,
+    entries: Vec<CacheEntry<M>>,
     memory: Memory,
     priors: Option<Arc<Priors>>,
 }
 
-impl ModelCache {
+impl<M: Direction> ModelCache<M> {
     pub fn new(memory: Memory, profile: Option<&Profile>) -> Self {
         let priors = profile.map(|profile| profile.priors().clone());
         let mut history = History::new(memory.history());
@@ -66,12 +95,12 @@ impl ModelCache {
     }
 
     /// The model of the span that was begun last.
-    pub fn current(&mut self) -> (&mut dyn DynSymbolModel, &mut History) {
-        (&mut *self.entries.last_mut().expect("a span was begun").model, &mut self.history)
+    pub fn current(&mut self) -> (&mut M, &mut History) {
+        (&mut self.entries.last_mut().expect("a span was begun").model, &mut self.history)
     }
 
     /// Drops the least recently used models until the new one fits, and builds it.
-    fn build(&mut self, target: Target, budget: &mut Budget) -> Option<CacheEntry> {
+    fn build(&mut self, target: Target, budget: &mut Budget) -> Option<CacheEntry<M>> {
         let setup = Setup {
             layout: target.shape.layout,
             memory: self.memory,
@@ -85,11 +114,11 @@ impl ModelCache {
             stays
         });
         budget.spend(footprint.min(BUILD_WORK));
-        Some(CacheEntry { target, footprint, model: (target.definition.build)(&setup) })
+        Some(CacheEntry { target, footprint, model: M::build(target.definition, &setup) })
     }
 }
 
-impl fmt::Debug for ModelCache {
+impl<M> fmt::Debug for ModelCache<M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_list()
             .entries(self.entries.iter().map(|live| live.target.definition.model))

@@ -6,7 +6,8 @@
 
 use crate::entropy::{AdaptiveBit, Side, Starved};
 use crate::format::{ByteOrder, Channels, Layout, SHAPELESS, Sample, Shape, Width};
-use crate::model::{Definition, Geometry, Halt, Target};
+use crate::model::{Geometry, Halt, Target};
+use crate::models::Catalog;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Control {
@@ -208,7 +209,7 @@ impl<'a, C: Side> Reader<'a, C> {
             Some(target) => target,
             None => {
                 let number = self.model(past, wanted.map_or(0, |target| target.definition.number));
-                let definition = Definition::numbered(number).ok_or("a model is unknown")?;
+                let definition = past.catalog.numbered(number).ok_or("a model is unknown")?;
                 let shape = match definition.geometry {
                     Geometry::None => SHAPELESS,
                     Geometry::Carried => self.shape(
@@ -241,6 +242,7 @@ fn model_context(number: u8) -> usize {
 /// What the next control is coded against.
 #[derive(Clone, Debug)]
 struct Past {
+    catalog: Catalog,
     control: Control,
     target: Option<Target>,
     /// The last shape that a switch carried.
@@ -292,8 +294,9 @@ pub(super) struct Controls {
 }
 
 impl Controls {
-    pub fn new() -> Self {
+    pub fn new(catalog: Catalog) -> Self {
         let past = Past {
+            catalog,
             control: Control::Check,
             target: None,
             shape: SHAPELESS,

@@ -10,7 +10,7 @@ use super::options::Options;
 use super::progress::{Flush, Progress, Stop};
 use crate::entropy::{self, Interval};
 use crate::format::{Error, Header, Layout};
-use crate::model::{Budget, Span};
+use crate::model::{Budget, Span, SymbolEncoder};
 use crate::plan::{Order, Planner};
 use crate::profile::Profile;
 
@@ -49,7 +49,7 @@ pub struct Encoder {
 
 struct Stream {
     planner: Planner,
-    models: ModelCache,
+    models: ModelCache<Box<dyn SymbolEncoder>>,
     controls: Controls,
     checks: Checks,
     wire: Wire,
@@ -188,10 +188,12 @@ impl Stream {
             check: options.check,
             profile: profile.map(Profile::id),
         };
+        let settings = options.settings();
+        let controls = Controls::new(settings.catalog.clone());
         Box::new(Self {
-            planner: Planner::new(options),
+            planner: Planner::new(settings),
             models: ModelCache::new(options.memory, profile),
-            controls: Controls::new(),
+            controls,
             checks: Checks::new(header, 0),
             wire: Wire { interval: Interval::FULL, bytes: header.to_bytes(), sent: 0, dropped: 0 },
             span: None,

@@ -8,12 +8,14 @@ mod encoder;
 pub mod inspect;
 mod options;
 mod progress;
+#[cfg(test)]
+mod tests;
 mod whole;
 
 pub use decoder::Decoder;
 pub use encoder::Encoder;
 #[cfg(feature = "std")]
 pub(crate) use options::Idle;
-pub use options::{DecodeOptions, Options, Search, WindowSize};
+pub use options::{DecodeOptions, Options};
 pub use progress::{Flush, Progress, Stop};
 pub use whole::{compress, compress_with, decompress, decompress_with};

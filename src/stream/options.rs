@@ -2,39 +2,11 @@
 
 use alloc::vec::Vec;
 
-use crate::format::{Check, Effort, Layout, Memory, Model, SettingError};
+use crate::format::{Check, Effort, Layout, Memory, Model};
+use crate::model::Definition;
+use crate::models::Catalog;
+use crate::plan::{Search, Settings, WindowSize};
 use crate::profile::Profile;
-
-/// How the encoder looks for the cheapest cuts. The decoder is the same for both.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Search {
-    /// [`Trellis`](crate::segment::Trellis), whose time does not depend on the window.
-    #[default]
-    Trellis,
-    /// [`Window`](crate::segment::Window), the published recurrence. Its time grows with the window.
-    Window,
-}
-
-/// The most content that the encoder holds uncoded: from 64 bytes to 1 MiB.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct WindowSize(u32);
-
-impl WindowSize {
-    /// A window of so many bytes.
-    ///
-    /// # Errors
-    /// If `bytes` is under 64 or over 1 MiB.
-    pub fn new(bytes: u64) -> Result<Self, SettingError> {
-        SettingError::check("window in bytes", bytes, 64, 1 << 20)?;
-        Ok(Self(bytes as u32))
-    }
-
-    /// The size of the window.
-    pub const fn bytes(self) -> usize {
-        self.0 as usize
-    }
-}
 
 /// What a read-side encoder does when its source has nothing ready.
 #[cfg(feature = "std")]
@@ -64,6 +36,8 @@ pub struct Options {
     pub(crate) search: Search,
     window: Option<WindowSize>,
     pub(crate) profile: Option<Profile>,
+    /// Models beside the built-in ones.
+    pub(crate) added: Vec<&'static Definition>,
     #[cfg(feature = "std")]
     pub(crate) idle: Idle,
 }
@@ -123,11 +97,16 @@ impl Options {
         Self { idle: Idle::Hold, ..self }
     }
 
-    pub(crate) fn window_bytes(&self) -> usize {
-        match (self.window, self.search) {
-            (Some(window), _) => window.bytes(),
-            (None, Search::Trellis) => 64 << 10,
-            (None, Search::Window) => 1 << 10,
+    pub(super) fn settings(&self) -> Settings {
+        Settings {
+            layout: self.layout,
+            effort: self.effort,
+            memory: self.memory,
+            named: self.models.clone(),
+            search: self.search,
+            window: self.window,
+            priors: self.profile.as_ref().map(|profile| profile.priors().clone()),
+            catalog: Catalog::for_encoding().with(&self.added),
         }
     }
 }
@@ -145,6 +124,7 @@ pub struct DecodeOptions {
     pub(crate) memory_limit: Memory,
     pub(crate) max_output: u64,
     pub(crate) profiles: Vec<Profile>,
+    pub(crate) added: Vec<&'static Definition>,
     pub(crate) release: Release,
     pub(crate) single_stream: bool,
     pub(crate) may_end_at_flush: bool,
@@ -166,6 +146,7 @@ impl DecodeOptions {
             memory_limit: Memory::DEFAULT_LIMIT,
             max_output: u64::MAX,
             profiles: Vec::new(),
+            added: Vec::new(),
             release: Release::Immediate,
             single_stream: false,
             may_end_at_flush: false,

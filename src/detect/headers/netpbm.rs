@@ -1,6 +1,6 @@
 //! The headers of binary PBM, PGM and PPM images.
 
-use super::{Verdict, append_digit};
+use super::verdict::{Verdict, append_digit};
 use crate::format::{ByteOrder, Channels, Layout, Sample, Width};
 
 /// White space as C's `isspace` has it, which is what the format asks for.
@@ -107,7 +107,7 @@ impl Header {
 
 #[cfg(test)]
 mod tests {
-    use super::super::tests::{announced, body};
+    use crate::detect::headers::recognizer::tests::{announced, body};
 
     #[test]
     fn each_kind_gives_its_layout() {

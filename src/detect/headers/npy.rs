@@ -1,7 +1,7 @@
 //! The headers of NumPy's `.npy` files, versions 1 to 3: a length, and a Python dictionary such as
 //! `{'descr': '<f4', 'fortran_order': False, 'shape': (1000, 3), }`.
 
-use super::{Verdict, append_digit};
+use super::verdict::{Verdict, append_digit};
 use crate::format::{ByteOrder, Channels, Layout, Sample, Width};
 
 const MAGIC: &[u8] = b"\x93NUMPY";
@@ -168,8 +168,8 @@ impl Element {
 
 #[cfg(test)]
 mod tests {
-    use super::super::tests::{announced, body};
     use super::*;
+    use crate::detect::headers::recognizer::tests::{announced, body};
     use alloc::{format, vec::Vec};
 
     fn header(version: u8, dictionary: &str) -> Vec<u8> {

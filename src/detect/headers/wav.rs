@@ -1,6 +1,6 @@
 //! The headers of WAV files: RIFF, its big-endian twin RIFX, and the 64-bit RF64 and BW64.
 
-use super::Verdict;
+use super::verdict::Verdict;
 use crate::format::{ByteOrder, Channels, Layout, Sample};
 
 const PCM: u64 = 1;
@@ -144,7 +144,7 @@ impl Header {
 
 #[cfg(test)]
 mod tests {
-    use super::super::tests::{announced, body};
+    use crate::detect::headers::recognizer::tests::{announced, body};
     use alloc::vec::Vec;
 
     const RIFF: &[u8] = b"RIFF\0\0\0\0WAVE";

@@ -6,8 +6,10 @@ use crate::io::drive::Pace;
 pub trait Runtime: sealed::Paced {}
 
 mod sealed {
+    use super::Pace;
+
     pub trait Paced {
-        const PACE: super::Pace;
+        const PACE: Pace;
     }
 }
 

@@ -14,21 +14,26 @@ mod weights;
 
 use self::summed::Summed;
 use crate::format::{Effort, Model};
-use crate::model::{Definition, Geometry};
+use crate::model::{Definition, Offered};
 
 pub(super) const DEFINITIONS: &[Definition] = &[
-    Definition::of::<counts::Counts>(8, Model::Counts, Effort::Normal, Geometry::Carried),
-    Definition::of::<counts::Neighbors>(9, Model::Neighbors, Effort::Normal, Geometry::Carried),
-    Definition::of::<Summed<templates::Normal, 3>>(
+    Definition::shaped::<counts::Counts>(8, Model::Counts, Effort::Normal, Offered::WhenNamed),
+    Definition::shaped::<counts::Neighbors>(
+        9,
+        Model::Neighbors,
+        Effort::Normal,
+        Offered::WhenNamed,
+    ),
+    Definition::shaped::<Summed<templates::Normal, 3>>(
         10,
         Model::Bilevel,
         Effort::Normal,
-        Geometry::Carried,
+        Offered::ByDefault,
     ),
-    Definition::of::<Summed<templates::Best, 8>>(
+    Definition::shaped::<Summed<templates::Best, 8>>(
         11,
         Model::Bilevel,
         Effort::Best,
-        Geometry::Carried,
+        Offered::ByDefault,
     ),
 ];

@@ -2,7 +2,8 @@
 
 use fearless_simd::Simd;
 
-use super::ladder::{Geometric, ProbabilityLevel, Unit};
+use super::geometric::Geometric;
+use super::ladder::{ProbabilityLevel, Unit};
 use super::mapping::Mapping;
 use super::walk::{self, Walk};
 use crate::entropy::{AdaptiveBit, BitTree, Side};
@@ -16,8 +17,52 @@ pub(crate) type Repeat = Forward<true>;
 /// The raw bits that give the position of a distance's top bit.
 const DISTANCE_SIZE_BITS: u32 = 5;
 
+/// The probability that each of `bernoulli`'s states in the search stands for: all there are.
+pub(super) const BERNOULLI_LEVELS: [ProbabilityLevel; ProbabilityLevel::COUNT] = {
+    let (mut levels, mut state) = ([ProbabilityLevel::rare_ones(0); _], 0);
+    while let Some(level) = ProbabilityLevel::numbered(state) {
+        (levels[state], state) = (level, state + 1);
+    }
+    levels
+};
+/// The same for `repeat`, which is only worth it where few bits differ.
+pub(super) const REPEAT_LEVELS: [ProbabilityLevel; 11] = {
+    let skews = [4, 6, 8, 10, 11, 12, 14, 16, 18, 20, 23];
+    let (mut levels, mut state) = ([ProbabilityLevel::rare_ones(0); _], 0);
+    while state < skews.len() {
+        (levels[state], state) = (ProbabilityLevel::rare_ones(skews[state]), state + 1);
+    }
+    levels
+};
+
+/// Earlier bytes that a span is like, or like the complement of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct CopySource {
+    pub distance: u32,
+    pub is_complement: bool,
+}
+
+impl CopySource {
+    /// The source as the parameter of a [`Choice`].
+    pub fn parameter(self) -> u32 {
+        self.distance << 1 | u32::from(self.is_complement)
+    }
+
+    fn from_parameter(parameter: u32) -> Self {
+        Self { distance: parameter >> 1, is_complement: parameter & 1 == 1 }
+    }
+}
+
+/// What opens a span.
+#[derive(Clone, Copy, Debug, Default)]
+struct Sent {
+    level: ProbabilityLevel,
+    /// How far back the bytes lie that the span repeats.
+    distance: u32,
+}
+
 pub(crate) struct Forward<const REPEATS: bool> {
-    choice: Choice,
+    sent: Sent,
     entry: Entry,
     /// `None` until the span's parameters are coded.
     walk: Option<Walk>,
@@ -28,16 +73,23 @@ pub(crate) struct Forward<const REPEATS: bool> {
 }
 
 impl<const REPEATS: bool> Forward<REPEATS> {
+    fn chosen(Choice { state, parameter }: Choice) -> Sent {
+        let CopySource { distance, is_complement } = CopySource::from_parameter(parameter);
+        let level =
+            if REPEATS { REPEAT_LEVELS[state as usize] } else { BERNOULLI_LEVELS[state as usize] };
+        Sent { level: if is_complement { level.mirrored() } else { level }, distance }
+    }
+
     /// The step that opens a span.
     #[inline(always)]
     fn parameters(
         &mut self,
         side: &mut impl Side,
-        given: Choice,
+        given: Sent,
         history: &History,
     ) -> Result<(), Halt> {
         let (old, same_level) =
-            (self.choice, &mut self.same_level[usize::from(self.entry == Entry::Continues)]);
+            (self.sent, &mut self.same_level[usize::from(self.entry == Entry::Continues)]);
         let keeps_level = same_level.read(side, given.level == old.level);
         let number = if keeps_level {
             old.level.number()
@@ -64,7 +116,7 @@ impl<const REPEATS: bool> Forward<REPEATS> {
             self.levels.learn(number);
         }
         self.same_distance.learn(keeps_distance);
-        self.choice = Choice { level, distance };
+        self.sent = Sent { level, distance };
         Ok(())
     }
 }
@@ -76,7 +128,7 @@ impl<const REPEATS: bool> SymbolModel for Forward<REPEATS> {
 
     fn new(_: &Setup<'_>) -> Self {
         Self {
-            choice: Choice::default(),
+            sent: Sent::default(),
             entry: Entry::Continues,
             walk: None,
             same_level: [AdaptiveBit::EVEN; 2],
@@ -97,13 +149,14 @@ impl<const REPEATS: bool> SymbolModel for Forward<REPEATS> {
         span: &mut Span<'_>,
     ) -> Result<(), Halt> {
         if self.walk.is_none() {
-            self.parameters(side, span.choice, span.history)?;
+            self.parameters(side, Self::chosen(span.choice), span.history)?;
         }
-        span.choice = self.choice;
+        span.choice =
+            Choice { state: self.sent.level.number() as u32, parameter: self.sent.distance };
         let walk = self.walk.get_or_insert_default();
-        let (flip, distribution) = (self.choice.level.flip(), self.choice.level.distribution());
+        let (flip, distribution) = (self.sent.level.flip(), self.sent.level.distribution());
         let mapping = if REPEATS {
-            Mapping::Difference { flip, distance: self.choice.distance as usize }
+            Mapping::Difference { flip, distance: self.sent.distance as usize }
         } else {
             Mapping::Flip(flip)
         };

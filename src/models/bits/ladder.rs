@@ -1,9 +1,6 @@
 //! The ladder of probabilities that forward models send, and the distributions that follow from it.
 
-use fearless_simd::Simd;
-
-use super::walk::{Gap, Gaps};
-use crate::entropy::{BIT, Side, Starved, log2};
+use crate::entropy::{BIT, Side, log2};
 
 /// The number of probabilities for the rarer bit.
 const SKEWS: usize = 24;
@@ -21,8 +18,8 @@ const RARE: [u32; SKEWS] = [
 const FIRST_SPARSE: usize = 7;
 
 const ONE: u64 = 1 << 32;
-const TOTAL: u32 = 1 << 24;
-const SYMBOLS: usize = 256;
+pub(super) const TOTAL: u32 = 1 << 24;
+pub(super) const SYMBOLS: usize = 256;
 /// The range is cut into so many buckets to find a symbol quickly.
 const BUCKETS: usize = 2048;
 const BUCKET: u32 = TOTAL / BUCKETS as u32;
@@ -86,7 +83,7 @@ pub(super) enum Unit {
 #[derive(Debug)]
 pub(super) struct Distribution {
     pub unit: Unit,
-    below: [u32; SYMBOLS + 1],
+    pub below: [u32; SYMBOLS + 1],
     /// The symbol at the start of each bucket.
     first: [u8; BUCKETS],
 }
@@ -143,7 +140,7 @@ impl Distribution {
 
     /// The symbol that comes next: `given` when encoding.
     #[inline(always)]
-    fn find<C: Side>(&self, side: &C, given: u8) -> usize {
+    pub fn find<C: Side>(&self, side: &C, given: u8) -> usize {
         if !C::DECODES {
             return given.into();
         }
@@ -161,39 +158,5 @@ impl Distribution {
         let symbol = self.find(side, given);
         side.take(TOTAL, self.below[symbol], self.below[symbol + 1]);
         symbol as u8
-    }
-}
-
-/// Gaps under a sparse skew.
-pub(super) struct Geometric {
-    pub distribution: &'static Distribution,
-    pub raw_bits: u32,
-}
-
-impl Gaps for Geometric {
-    /// All symbols from the horizon up are one, which means "no one this far". The horizon is the
-    /// last symbol, or the first that lies wholly past the span's end.
-    #[inline(always)]
-    fn step<S: Simd, C: Side>(
-        &mut self,
-        _: S,
-        side: &mut C,
-        zeros: usize,
-        left: usize,
-    ) -> Result<Gap, Starved> {
-        let (below, raw_bits) = (&self.distribution.below, self.raw_bits);
-        let horizon = (((left - 1) >> raw_bits) + 1).min(SYMBOLS - 1);
-        let given = if zeros < left { (zeros >> raw_bits).min(horizon) } else { horizon };
-        let symbol = self.distribution.find(side, given as u8);
-        let gap = if symbol >= horizon {
-            side.take(TOTAL, below[horizon], TOTAL);
-            Gap::Zeros((horizon << raw_bits).min(left))
-        } else {
-            side.take(TOTAL, below[symbol], below[symbol + 1]);
-            let low = if raw_bits > 0 { side.bits(raw_bits, zeros as u32) } else { 0 };
-            Gap::OneAfter(symbol << raw_bits | low as usize)
-        };
-        side.commit()?;
-        Ok(gap)
     }
 }

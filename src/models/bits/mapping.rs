@@ -1,6 +1,5 @@
 //! Reversible mappings that turn content into a bit string with few ones.
 
-use super::walk::word_at;
 use crate::model::History;
 
 #[derive(Clone, Copy, Debug)]
@@ -76,4 +75,14 @@ impl Mapping {
 fn accumulate(before: u64, edges: u64) -> u64 {
     [1, 2, 4, 8, 16, 32].into_iter().fold(edges, |bits, shift| bits ^ bits >> shift)
         ^ (before & 1).wrapping_neg()
+}
+
+/// Up to eight bytes from `at` on, first bit highest, padded with zeros.
+#[inline(always)]
+pub(super) fn word_at(bytes: &[u8], at: usize) -> u64 {
+    match bytes[at..].first_chunk() {
+        Some(word) => u64::from_be_bytes(*word),
+        None => (at..at + 8)
+            .fold(0, |word, at| word << 8 | u64::from(bytes.get(at).copied().unwrap_or(0))),
+    }
 }

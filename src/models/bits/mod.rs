@@ -1,28 +1,56 @@
 //! Models of bit strings. They are small enough to live in the reserve of any memory class, so
 //! their footprints are zero.
 
-mod bit_prices;
+mod estimate;
 mod forward;
+mod geometric;
 mod ladder;
 mod mapping;
-mod matcher;
 mod qcoder;
-mod run_prices;
-pub(crate) mod runs;
+mod runs;
 mod stored;
 mod walk;
 
-pub(crate) use bit_prices::{BitPricer, Terms};
-pub(crate) use ladder::ProbabilityLevel;
-pub(crate) use matcher::Match;
+use alloc::boxed::Box;
 
+use self::estimate::{
+    BernoulliEstimator, QCoderEstimator, RepeatEstimator, RunsEstimator, StoredEstimator,
+};
+use self::forward::{Bernoulli, Repeat};
+use self::{qcoder::QCoder, runs::Runs, stored::Stored};
 use crate::format::{Effort, Model};
-use crate::model::{Definition, Geometry};
+use crate::model::Definition;
 
 pub(super) const DEFINITIONS: &[Definition] = &[
-    Definition::of::<stored::Stored>(0, Model::Stored, Effort::Normal, Geometry::None),
-    Definition::of::<qcoder::QCoder>(1, Model::QCoder, Effort::Normal, Geometry::None),
-    Definition::of::<forward::Bernoulli>(2, Model::Bernoulli, Effort::Normal, Geometry::None),
-    Definition::of::<runs::Runs>(3, Model::Runs, Effort::Normal, Geometry::None),
-    Definition::of::<forward::Repeat>(4, Model::Repeat, Effort::Normal, Geometry::None),
+    Definition::estimated::<Bernoulli>(
+        2,
+        Model::Bernoulli,
+        Effort::Normal,
+        BernoulliEstimator::TERMS,
+        |_| Box::new(BernoulliEstimator),
+    ),
+    Definition::estimated::<Runs>(3, Model::Runs, Effort::Normal, RunsEstimator::TERMS, |_| {
+        Box::new(RunsEstimator::default())
+    }),
+    Definition::estimated::<Repeat>(
+        4,
+        Model::Repeat,
+        Effort::Normal,
+        RepeatEstimator::TERMS,
+        |_| Box::new(RepeatEstimator::default()),
+    ),
+    Definition::estimated::<Stored>(
+        0,
+        Model::Stored,
+        Effort::Normal,
+        StoredEstimator::TERMS,
+        |_| Box::new(StoredEstimator),
+    ),
+    Definition::estimated::<QCoder>(
+        1,
+        Model::QCoder,
+        Effort::Normal,
+        QCoderEstimator::TERMS,
+        |_| Box::new(QCoderEstimator::default()),
+    ),
 ];

@@ -36,16 +36,6 @@ pub(super) trait Gaps {
     ) -> Result<Gap, Starved>;
 }
 
-/// Up to eight bytes from `at` on, first bit highest, padded with zeros.
-#[inline(always)]
-pub(crate) fn word_at(bytes: &[u8], at: usize) -> u64 {
-    match bytes[at..].first_chunk() {
-        Some(word) => u64::from_be_bytes(*word),
-        None => (at..at + 8)
-            .fold(0, |word, at| word << 8 | u64::from(bytes.get(at).copied().unwrap_or(0))),
-    }
-}
-
 /// Codes the next piece of the span, a byte at a step.
 #[inline(always)]
 pub(super) fn bytes<C: Side>(

@@ -3,6 +3,7 @@
 use alloc::{boxed::Box, vec::Vec};
 
 use super::counts::{ByteCounts, Occurrences};
+use crate::model::Priors;
 
 /// A class is named by one byte.
 pub(crate) const MAX_CLASSES: usize = 1 << u8::BITS;
@@ -42,9 +43,17 @@ impl Context {
 /// The class of each [`Context`].
 pub(crate) type ClassMap = Box<[u8; Context::COUNT]>;
 
+/// The model that coded held-out samples in fewer bits when the profile was trained.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Favorite {
+    Text,
+    Classes,
+}
+
 /// A class map and the starting statistics of its classes.
 #[derive(Clone, Debug)]
 pub(crate) struct Trained {
+    pub favorite: Favorite,
     map: ClassMap,
     occurrences: Vec<Occurrences>,
     counts: Vec<ByteCounts>,
@@ -62,7 +71,11 @@ impl Trained {
                 core::array::from_fn(|byte| (class.cost(byte as u8) >> PRICE_SHIFT) as u16)
             })
             .collect();
-        Self { map, occurrences, counts, prices }
+        Self { favorite: Favorite::Text, map, occurrences, counts, prices }
+    }
+
+    pub fn of(priors: &Priors) -> &Self {
+        priors.get().expect("every profile has classes")
     }
 
     pub fn map(&self) -> &ClassMap {

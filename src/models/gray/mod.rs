@@ -22,9 +22,9 @@ mod window;
 
 use self::scan::Scan;
 use crate::format::{Effort, Model};
-use crate::model::{Definition, Geometry};
+use crate::model::{Definition, Offered};
 
 pub(super) const DEFINITIONS: &[Definition] = &[
-    Definition::of::<Scan<normal::Normal>>(15, Model::Gray, Effort::Normal, Geometry::Carried),
-    Definition::of::<Scan<best::Best>>(16, Model::Gray, Effort::Best, Geometry::Carried),
+    Definition::shaped::<Scan<normal::Normal>>(15, Model::Gray, Effort::Normal, Offered::ByDefault),
+    Definition::shaped::<Scan<best::Best>>(16, Model::Gray, Effort::Best, Offered::ByDefault),
 ];

@@ -8,38 +8,25 @@ mod fit;
 mod recipe;
 mod stripes;
 mod tile;
+mod variant;
 
 use self::stripes::Stripes;
-use self::tile::Domain;
+use self::variant::{OfEither, OfErrors, OfPixels};
 use crate::format::{Effort, Model};
-use crate::model::{Definition, Geometry};
+use crate::model::{Definition, Offered};
 
 pub(super) const DEFINITIONS: &[Definition] = &[
-    Definition::of::<Stripes<Pixels>>(12, Model::MixturePixel, Effort::Normal, Geometry::Carried),
-    Definition::of::<Stripes<Errors>>(13, Model::MixtureError, Effort::Normal, Geometry::Carried),
-    Definition::of::<Stripes<Either>>(14, Model::Mixture, Effort::Normal, Geometry::Carried),
+    Definition::shaped::<Stripes<OfPixels>>(
+        12,
+        Model::MixturePixel,
+        Effort::Normal,
+        Offered::WhenNamed,
+    ),
+    Definition::shaped::<Stripes<OfErrors>>(
+        13,
+        Model::MixtureError,
+        Effort::Normal,
+        Offered::WhenNamed,
+    ),
+    Definition::shaped::<Stripes<OfEither>>(14, Model::Mixture, Effort::Normal, Offered::WhenNamed),
 ];
-
-/// What tells the three models apart.
-trait Variant: Send + Sync + 'static {
-    /// The domain of every block, or `None` if each block names its own.
-    const DOMAIN: Option<Domain>;
-}
-
-struct Pixels;
-
-impl Variant for Pixels {
-    const DOMAIN: Option<Domain> = Some(Domain::Pixel);
-}
-
-struct Errors;
-
-impl Variant for Errors {
-    const DOMAIN: Option<Domain> = Some(Domain::Error);
-}
-
-struct Either;
-
-impl Variant for Either {
-    const DOMAIN: Option<Domain> = None;
-}

@@ -7,7 +7,7 @@ use fearless_simd::Simd;
 
 use super::recipe::Recipe;
 use super::tile::{BLOCK, Domain, MARGIN, Site, Tile};
-use super::{Variant, fit};
+use super::{fit, variant::Variant};
 use crate::entropy::{Frequencies, Side, Starved, Symbol};
 use crate::format::Layout;
 use crate::model::{Alignment, Entry, Halt, History, Setup, Span, SymbolModel};

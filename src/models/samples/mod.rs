@@ -21,7 +21,7 @@ mod taps;
 mod word;
 mod work;
 
-pub(crate) use estimate::{Float, Frames, word};
+pub(crate) use estimate::{Excerpt, Float, Frames, word};
 
 use alloc::{boxed::Box, vec::Vec};
 
@@ -37,11 +37,11 @@ use crate::entropy::{AdaptiveBit, Side};
 use crate::format::{Effort, Layout, Model};
 use crate::model::mixer::Mixer;
 use crate::model::{
-    Alignment, Definition, Entry, Geometry, Halt, History, Setup, Span, SymbolModel,
+    Alignment, Definition, Entry, Halt, History, Offered, Setup, Span, SymbolModel,
 };
 
 pub(super) const DEFINITIONS: &[Definition] =
-    &[Definition::of::<Samples>(7, Model::Samples, Effort::Normal, Geometry::Carried)];
+    &[Definition::shaped::<Samples>(7, Model::Samples, Effort::Normal, Offered::ByDefault)];
 
 const _: () = assert!(size_of::<Samples>() <= BASE_BYTES);
 const _: () = assert!(size_of::<Channel>() + size_of::<FrameField>() <= CHANNEL_BYTES);

@@ -4,13 +4,14 @@
 //! few hits and misses, and a miss then by its own frequency. That overprices nearly everything, so
 //! doubtful data goes to the faster models.
 
-use alloc::{vec, vec::Vec};
+use alloc::{boxed::Box, vec, vec::Vec};
 
-use crate::detect::{BLOCK, total};
-use crate::detect::{CELL, CHUNK, CellCosts, flat};
 use crate::entropy::{BIT, log2};
-use crate::format::GOLDEN;
-use crate::model::Budget;
+use crate::format::{GOLDEN, Layout};
+use crate::model::{
+    Budget, CELL, CHUNK, CellCosts, Character, Chunk, Claim, Estimator, Hints, LEAST_JUDGED, Quote,
+    Resolution, Role, Setup, Sheet, Terms, flat, total,
+};
 
 /// The table of guesses starts small, since most connections are short, and grows once.
 const FIRST_GUESSES: usize = 1 << 13;
@@ -24,17 +25,23 @@ const HIT: usize = 256;
 const OPENING: u64 = 4096;
 /// What a byte costs at most while `text` is run to let it learn.
 const LEARNING_RATE: u32 = 7 * BIT;
+/// The most that `text` spends on a byte of noise. Capping its estimate there keeps short stretches
+/// of noise with it, so that it knows them when they recur.
+const MOST_RATE: u32 = 8 * BIT + BIT / 8;
+/// What `text` spends on a byte in a long match. The estimate knows nothing of its match model,
+/// which follows a copy about as well as `repeat` does, and learns from it too.
+const MATCHED_RATE: u32 = BIT / 16;
 
 #[derive(Debug)]
-pub(crate) struct TextGauge {
+pub(crate) struct TextEstimator {
     seen: u64,
     /// The last eight bytes.
     window: u64,
     pattern: usize,
     /// For each hashed context, the byte that last followed it.
     guesses: Vec<u8>,
-    patterns: Tally<PATTERNS>,
-    misses: Tally<{ HIT + 1 }>,
+    patterns: EventCosts<PATTERNS>,
+    misses: EventCosts<{ HIT + 1 }>,
     /// The bytes since the costs were last made from the counts.
     stale: usize,
     echoes: Echoes,
@@ -42,29 +49,39 @@ pub(crate) struct TextGauge {
 
 /// Fading counts of `N` events, and their costs.
 #[derive(Debug)]
-struct Tally<const N: usize> {
+struct EventCosts<const N: usize> {
     counts: [u16; N],
     costs: [u32; N],
 }
 
-impl TextGauge {
-    pub fn new() -> Self {
-        Self {
+impl TextEstimator {
+    pub const TERMS: Terms = Terms {
+        role: Role::General,
+        states: 1,
+        entry_bits: |_| 200,
+        resolution: Resolution::Coarse,
+        suits: |layout| matches!(layout, Layout::Auto | Layout::Bytes),
+    };
+
+    pub fn build(_: &Setup<'_>) -> Box<dyn Estimator> {
+        Box::new(Self {
             seen: 0,
             window: 0,
             pattern: 0,
             guesses: Vec::new(),
-            patterns: Tally { counts: [0; PATTERNS], costs: [BIT / 2; PATTERNS] },
-            misses: Tally {
+            patterns: EventCosts { counts: [0; PATTERNS], costs: [BIT / 2; PATTERNS] },
+            misses: EventCosts {
                 counts: [0; HIT + 1],
                 costs: core::array::from_fn(|miss| if miss == HIT { 0 } else { 7 * BIT }),
             },
             stale: 0,
             echoes: Echoes::default(),
-        }
+        })
     }
+}
 
-    pub fn price(&mut self, chunk: &[u8], budget: &mut Budget) -> CellCosts {
+impl Estimator for TextEstimator {
+    fn gauge(&mut self, chunk: &[u8], budget: &mut Budget) -> CellCosts {
         budget.spend(200 + 4 * chunk.len());
         let wanted =
             if self.seen < 4 * FIRST_GUESSES as u64 { FIRST_GUESSES } else { MOST_GUESSES };
@@ -80,7 +97,7 @@ impl TextGauge {
         self.guess(chunk, &mut events);
         self.seen += chunk.len() as u64;
         self.stale += chunk.len();
-        if self.stale >= BLOCK {
+        if self.stale >= LEAST_JUDGED {
             self.stale = 0;
             self.reprice();
             budget.spend(1500);
@@ -96,13 +113,39 @@ impl TextGauge {
         costs
     }
 
+    fn price(
+        &mut self,
+        chunk: Chunk<'_>,
+        hints: &Hints,
+        sheet: &mut Sheet,
+        _: &mut Budget,
+    ) -> Quote {
+        let mut costs = hints.gauged;
+        if hints.character == Character::Other {
+            for (cost, most) in costs.iter_mut().zip(flat(chunk.bytes.len(), MOST_RATE)) {
+                *cost = most.min(*cost);
+            }
+            if hints.guess.is_none() {
+                self.subsidize(chunk.bytes, &mut costs);
+            }
+        }
+        sheet.set_costs(&costs);
+        let claim = match hints.character {
+            Character::Plain => Claim::BeatsSpecial,
+            _ => Claim::FollowsCopies { rate: MATCHED_RATE },
+        };
+        Quote { parameter: 0, claim }
+    }
+}
+
+impl TextEstimator {
     /// Lowers the `costs` of the chunk just priced if `text` should run even at a loss.
-    pub fn subsidize(&self, chunk: &[u8], costs: &mut CellCosts) {
+    fn subsidize(&self, chunk: &[u8], costs: &mut CellCosts) {
         let opening = self.seen - chunk.len() as u64 <= OPENING;
-        if opening && chunk.len() < BLOCK {
-            *costs = flat(chunk, 0);
+        if opening && chunk.len() < LEAST_JUDGED {
+            *costs = flat(chunk.len(), 0);
         } else if opening || self.echoes.are_common() {
-            let ceiling = flat(chunk, LEARNING_RATE);
+            let ceiling = flat(chunk.len(), LEARNING_RATE);
             if total(costs) > total(&ceiling) {
                 *costs = ceiling;
             }
@@ -129,7 +172,7 @@ impl TextGauge {
     }
 
     fn reprice(&mut self) {
-        let Tally { counts, costs } = &mut self.patterns;
+        let EventCosts { counts, costs } = &mut self.patterns;
         for (counts, costs) in counts.chunks_exact_mut(2).zip(costs.chunks_exact_mut(2)) {
             price_and_fade(counts, costs);
         }
@@ -180,5 +223,29 @@ impl Echoes {
 
     fn are_common(&self) -> bool {
         self.heard.count_ones() >= 3
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::format::Memory;
+
+    /// The bits a byte at which the last of some chunks is gauged.
+    fn rate(byte: impl Fn(u64) -> u8) -> u64 {
+        let setup = Setup { layout: Layout::Bytes, memory: Memory::DEFAULT, priors: None };
+        let mut estimator = TextEstimator::build(&setup);
+        let content: Vec<u8> = (0..8 * CHUNK as u64).map(byte).collect();
+        let costs = content.chunks(CHUNK).map(|chunk| estimator.gauge(chunk, &mut Budget::new()));
+        total(&costs.collect::<Vec<_>>()[7]) / (CHUNK as u64 * u64::from(BIT))
+    }
+
+    #[test]
+    fn noise_is_dear_and_what_recurs_is_cheap() {
+        let mix = |x: u64| (x ^ x >> 32).wrapping_mul(GOLDEN);
+        let noise = |at: u64| (mix(mix(mix(at + 1))) >> 56) as u8;
+        assert_eq!(rate(noise), 8);
+        assert_eq!(rate(|at| noise(at) % 16), 4);
+        assert_eq!(rate(|at| noise(at % 300)), 0);
     }
 }

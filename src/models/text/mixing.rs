@@ -9,7 +9,7 @@ use super::matcher::Match;
 use super::nibble::{self, Half, Outcome, path, squash};
 use super::recipe::{MOST_CONTEXTS, MOST_INPUTS, Recipe};
 use super::slots::{Bucket, DIRECT, Direct, Spot, Way, visits};
-use super::streak::{STANDINGS, Streak};
+use super::streak::{FAMILIARITIES, STANDINGS, Streak};
 use super::table::Table;
 use super::weights::{Inputs, Weights};
 use crate::entropy::{Side, Starved};
@@ -17,8 +17,6 @@ use crate::simd::apart_in_debug;
 
 /// The logit that a match puts on the path of its guess.
 const MATCH_LOGIT: i16 = 9000;
-/// The first set of weights tells apart so many counts of visits to the first hashed context.
-pub(super) const FAMILIARITIES: usize = 4;
 
 /// A hash for each of the recipe's contexts, and where they lead for one nibble.
 pub(super) type Hashes = [u64; MOST_CONTEXTS];

@@ -1,12 +1,12 @@
 //! The model's state after a profile's primer.
 
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 
-use super::recipe::{Best, Normal, Recipe};
-use super::{Text, sizes};
-use crate::entropy::Interval;
+use super::recipe::Recipe;
+use super::sizes;
+use super::state::Text;
 use crate::format::Memory;
-use crate::model::{Budget, Choice, DynSymbolModel, Entry, History, Span};
+use crate::model::{DryRun, Entry, History};
 
 /// The longest primer.
 pub(crate) const MAX_PRIMER: usize = 128 << 10;
@@ -15,27 +15,14 @@ pub(crate) const MAX_PRIMER: usize = 128 << 10;
 /// which takes about half a millisecond on pages that are new.
 const LARGEST_CLASS: usize = 1 << 20;
 
-/// Both efforts as they stand after coding a primer.
-#[derive(Debug)]
-pub(crate) struct Primed {
-    pub(super) normal: States<Normal>,
-    pub(super) best: States<Best>,
-}
-
-impl Primed {
-    /// `primer` is at most [`MAX_PRIMER`] bytes.
-    pub fn new(primer: &[u8]) -> Self {
-        Self { normal: States::new(primer), best: States::new(primer) }
-    }
-}
-
 /// A state for each class that the recipe can use, in rising order. Cutting a large state down
 /// would lose most of what it knows.
 #[derive(Debug)]
-pub(super) struct States<R>(Vec<(Memory, Text<R>)>);
+pub(super) struct Primed<R>(Vec<(Memory, Text<R>)>);
 
-impl<R: Recipe> States<R> {
-    fn new(primer: &[u8]) -> Self {
+impl<R: Recipe> Primed<R> {
+    /// `primer` is at most [`MAX_PRIMER`] bytes.
+    pub fn new(primer: &[u8]) -> Self {
         let classes = (0..).map_while(Memory::from_code);
         let classes = classes
             .take_while(|memory| memory.bytes() <= LARGEST_CLASS)
@@ -52,15 +39,10 @@ impl<R: Recipe> States<R> {
 
 /// Codes as much of the primer's end as the class's history holds.
 fn taught<R: Recipe>(primer: &[u8], memory: Memory) -> Text<R> {
-    let (mut model, mut history) = (Text::fresh(memory), History::new(memory.history()));
+    let mut history = History::new(memory.history());
     let (skipped, input) = primer.split_at(primer.len().saturating_sub(history.reach()));
     history.extend(skipped);
-    model.begin(Entry::Enters { phase: 0 }, &history);
-    let (mut interval, mut wire, end) = (Interval::FULL, Vec::new(), primer.len() as u64);
-    while history.end() < end {
-        let (history, budget, choice) = (&mut history, &mut Budget::new(), Choice::default());
-        let mut span = Span { input, end, delimiter: None, choice, history, budget };
-        model.encode(&mut interval, &mut wire, &mut span);
-    }
-    model
+    let mut run = DryRun::new(Box::new(Text::fresh(memory)), history);
+    run.run(Entry::Enters { phase: 0 }, input);
+    *run.model
 }

@@ -4,7 +4,6 @@ use core::fmt::Debug;
 use core::hint::select_unpredictable;
 
 use super::matcher::{COMPARED, Search, order};
-use super::primed::{Primed, States};
 use super::records::{Fields, Stride};
 use super::slots::DIRECT;
 use crate::format::GOLDEN;
@@ -35,8 +34,6 @@ pub(super) trait Recipe: Clone + Debug + Send + Sync + 'static {
     const SLOTS: usize = DIRECT + Self::CONTEXTS;
     const INPUTS: usize = Self::SLOTS + Self::SEARCHES.len();
 
-    fn primed(primed: &Primed) -> &States<Self>;
-
     /// Moves past the newest of the `recent` bytes, which ends at `end`.
     fn push(&mut self, _recent: u64, _end: u64) {}
 
@@ -60,10 +57,6 @@ impl Recipe for Normal {
     const SETS: usize = 1;
     const RATE: u64 = 850;
     const WORK: (usize, usize) = (12, 110);
-
-    fn primed(primed: &Primed) -> &States<Self> {
-        &primed.normal
-    }
 
     #[inline(always)]
     fn keys(&self, recent: u64, _: &History) -> [u64; MOST_CONTEXTS] {
@@ -100,10 +93,6 @@ impl Recipe for Best {
     const SETS: usize = 2;
     const RATE: u64 = 400;
     const WORK: (usize, usize) = (30, 350);
-
-    fn primed(primed: &Primed) -> &States<Self> {
-        &primed.best
-    }
 
     #[inline(always)]
     fn push(&mut self, recent: u64, end: u64) {

@@ -2,13 +2,13 @@
 
 use fearless_simd::Simd;
 
-use super::Text;
 use super::cursor::Cursor;
 use super::gate::Trust;
 use super::mixing::{Hashes, Question, locate};
 use super::nibble::Half;
 use super::recipe::Recipe;
 use super::slots::Spot;
+use super::state::{Stage, Text};
 use super::table::hash;
 use crate::entropy::{Side, Starved};
 use crate::model::{History, Span};
@@ -16,19 +16,6 @@ use crate::model::{History, Span};
 /// Flagged bytes this far into a match stay out of the index, which has the bytes that they
 /// repeat. That is faster, and keeps the index for what is new.
 const INDEXED: u8 = 12;
-
-/// How far the next byte has come. The flag and each nibble are steps of their own, so that the
-/// high nibble can learn while the slots of the low one are on their way from memory.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Stage {
-    /// Whether a flag has said that the byte is not the leading guess.
-    refused: bool,
-    half: Half,
-}
-
-impl Stage {
-    pub const START: Self = Self { refused: false, half: Half::High };
-}
 
 /// Why a run of bytes ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -12,6 +12,10 @@ pub(super) const GRADES: usize = 8;
 pub(super) const STRENGTHS: usize = 64;
 pub(super) const KINDS: u8 = 7;
 pub(super) const STANDINGS: usize = 5;
+/// The first set of weights tells apart so many counts of visits to the first hashed context.
+pub(super) const FAMILIARITIES: usize = 4;
+/// The rows that a shared set of weights has for each half.
+pub(super) const SET_ROWS: usize = FAMILIARITIES * STANDINGS;
 
 /// A streak on the scales that the model uses. One look-up replaces some thirty instructions.
 #[derive(Clone, Copy, Debug)]

@@ -2,9 +2,14 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::*;
+use super::mixing::Mixer;
+use super::recipe::{Best, Normal, Recipe};
+use super::state::Text;
+use super::weights::Weights;
+use super::{sizes, table};
 use crate::entropy::{Encoder, Interval};
-use crate::model::{Budget, Choice, DynSymbolModel};
+use crate::format::Memory;
+use crate::model::{Budget, Choice, History, Span, SymbolDecoder, SymbolEncoder};
 
 /// Growing takes about a nanosecond a byte, which may come on top of a call's whole share.
 const MOST_AT_ONCE: usize = 200_000;

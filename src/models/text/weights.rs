@@ -5,17 +5,14 @@ use core::marker::PhantomData;
 
 use fearless_simd::{i16x16, prelude::*};
 
-use super::mixing::FAMILIARITIES;
 use super::nibble::{COUNT, Half, Lanes, Outcome};
 use super::recipe::{MOST_INPUTS, MOST_SETS, Recipe};
-use super::streak::{STANDINGS, STRENGTHS};
+use super::streak::{SET_ROWS, STRENGTHS};
 use crate::simd::mul_round;
 
 /// The weights that a slot or a match has of its own: one for each confidence and each half.
 const SLOT_WEIGHTS: usize = 2 * (COUNT as usize + 1);
 const MATCH_WEIGHTS: usize = 2 * STRENGTHS;
-/// The rows that a shared set has for each half.
-pub(super) const SET_ROWS: usize = FAMILIARITIES * STANDINGS;
 
 /// What the slots' weights add up to at first; 15,300 would give their mean.
 const FIRST_SLOTS_WEIGHT: i16 = 18_000;

@@ -10,8 +10,9 @@ use self::reader::{Event, Reader};
 use super::options::{DecodeOptions, Release};
 use super::progress::{Progress, Stop};
 use crate::entropy::MAX_STEP;
-use crate::format::{Error, Header};
+use crate::format::{Check, Error, Header};
 use crate::model::Budget;
+use crate::profile::Profile;
 
 /// How much new input is joined to the carried bytes: enough to get past them in one step or more.
 const STITCH: usize = 4 * MAX_STEP;
@@ -228,18 +229,24 @@ impl Decoder {
         if header.memory > limit {
             return Err(Error::MemoryLimit { needed: header.memory, limit });
         }
-        if release == Release::AtCheckedFlushes && header.check != crate::Check::Flush {
+        if release == Release::AtCheckedFlushes && header.check != Check::Flush {
             return Err(Error::UncheckedFlushes);
         }
         let profile = header.profile.map(|needed| {
-            let held = || profiles.iter().map(crate::Profile::id).collect();
+            let held = || profiles.iter().map(Profile::id).collect();
             profiles
                 .iter()
                 .find(|held| held.id() == needed)
                 .ok_or_else(|| Error::MissingProfile { needed, held: held() })
         });
-        let reader =
-            Reader::new(header, offset, profile.transpose()?, release, self.total_out, budget);
+        let reader = Reader::new(
+            header,
+            offset,
+            profile.transpose()?,
+            &self.options,
+            self.total_out,
+            budget,
+        );
         *wire = &wire[header.to_bytes().len()..];
         self.reader = Some(Box::new(reader));
         Ok(Event::Advanced)

@@ -1,16 +1,17 @@
 //! Reading the body of one stream: controls, spans, pins and checks.
 
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 use core::ops::Range;
 
 use crate::entropy::{self, Interval};
 use crate::format::{Error, Header};
-use crate::model::{Budget, Choice, Halt, Span, Target};
+use crate::model::{Budget, Choice, Halt, Span, SymbolDecoder, Target};
+use crate::models::Catalog;
 use crate::profile::Profile;
 use crate::stream::cache::ModelCache;
 use crate::stream::checks::{BYTES_PER_WORK, CHECK_LEN, Checks};
 use crate::stream::control::{Control, Controls, Extent, SpanHead};
-use crate::stream::options::Release;
+use crate::stream::options::{DecodeOptions, Release};
 use crate::stream::progress::Stop;
 
 /// The work of starting a stream, beside copying a profile's primer.
@@ -70,7 +71,7 @@ impl<H: Into<Halt>> From<H> for Fault {
 
 #[derive(Debug)]
 pub(super) struct Reader {
-    models: ModelCache,
+    models: ModelCache<Box<dyn SymbolDecoder>>,
     controls: Controls,
     checks: Checks,
     interval: Interval,
@@ -93,7 +94,7 @@ impl Reader {
         header: Header,
         offset: u64,
         profile: Option<&Profile>,
-        release: Release,
+        options: &DecodeOptions,
         earlier: u64,
         budget: &mut Budget,
     ) -> Self {
@@ -102,12 +103,12 @@ impl Reader {
         budget.spend(START_WORK + start as usize);
         Self {
             models,
-            controls: Controls::new(),
+            controls: Controls::new(Catalog::for_decoding().with(&options.added)),
             checks: Checks::new(header, offset),
             interval: Interval::FULL,
             state: State::Control,
             choice: Choice::default(),
-            release,
+            release: options.release,
             handed_out: start,
             verified: start,
             to_content: earlier.wrapping_sub(start),

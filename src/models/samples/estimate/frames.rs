@@ -1,12 +1,11 @@
 //! What `samples` would spend under a given shape. It depends on nothing but the bytes at hand.
 
 use super::column::{Column, LEAD, ROWS, word};
+use super::excerpt::Excerpt;
 use super::residuals::Residuals;
-use crate::detect::{Block, CELL, CHUNK, CellCosts};
 use crate::entropy::BIT;
-use crate::format::Shape;
-use crate::format::{ByteOrder, Channels, Layout, Sample};
-use crate::model::Budget;
+use crate::format::{ByteOrder, Channels, Layout, Sample, Shape};
+use crate::model::{Budget, CELL, CHUNK, CellCosts};
 use crate::simd::vectorized;
 
 /// The least that a sample costs.
@@ -37,14 +36,14 @@ impl Frames {
     }
 
     /// The costs of the part of `block` to judge. A sample counts in the cell where it ends.
-    pub fn price(self, block: Block<'_>, budget: &mut Budget) -> CellCosts {
+    pub fn price(self, block: Excerpt<'_>, budget: &mut Budget) -> CellCosts {
         let size = self.sample.bytes();
         budget.spend(500 + 200 * self.channels.get() + 12 * block.len() / size);
         vectorized!(_simd => self.price_columns(block))
     }
 
     #[inline(always)]
-    fn price_columns(self, block: Block<'_>) -> CellCosts {
+    fn price_columns(self, block: Excerpt<'_>) -> CellCosts {
         let (size, period) = (self.sample.bytes(), self.period());
         let mut costs = [0; CHUNK / CELL];
         let (mut column, mut residuals) = (Column::EMPTY, Residuals::new());

@@ -4,9 +4,9 @@ use alloc::{vec, vec::Vec};
 
 use fearless_simd::{prelude::*, u8x32};
 
-use crate::detect::CHUNK;
 use crate::format::GOLDEN;
-use crate::model::Chunk;
+use crate::model::{CHUNK, Chunk};
+use crate::models::bits::forward::CopySource;
 
 /// The bytes that must match exactly for a distance to be tried. One key is taken from each so many
 /// bytes, at a place that their content chooses, so that a copy at any distance has many of the same.
@@ -21,32 +21,26 @@ const VOTES: usize = 64;
 /// Shorter chunks keep the last distance.
 const LEAST_SEARCHED: usize = 4 * KEY;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Match {
-    pub distance: u32,
-    pub is_complement: bool,
-}
-
 #[derive(Debug, Default)]
-pub(crate) struct Matcher {
+pub(super) struct CopyFinder {
     /// Allocated at the first chunk that is long enough to search.
     table: Vec<u32>,
     /// The distance that was used last; 0 before the first.
     distance: usize,
 }
 
-impl Matcher {
-    /// The match to offer for `chunk`, which has `ones` ones. Its bytes are left in `earlier`.
+impl CopyFinder {
+    /// The copy to offer for `chunk`. Its bytes are left in `earlier`, which starts as zeros.
     #[inline(always)]
     pub fn find<S: Simd>(
         &mut self,
         simd: S,
         chunk: Chunk<'_>,
-        ones: u32,
         earlier: &mut [u8; CHUNK],
-    ) -> Option<Match> {
+    ) -> Option<CopySource> {
         let (bytes, bits) = (chunk.bytes, 8 * chunk.bytes.len() as u32);
         let earlier = &mut earlier[..bytes.len()];
+        let ones = count_differences(bytes, earlier);
         let rarer = |ones: u32| ones.min(bits - ones);
         let plain = rarer(ones);
         let mut differing =
@@ -69,7 +63,7 @@ impl Matcher {
             }
         }
         let is_useful = self.distance > 0 && (rarer(differing) < plain || rarer(differing) == 0);
-        is_useful.then_some(Match {
+        is_useful.then_some(CopySource {
             distance: self.distance as u32,
             is_complement: differing > bits / 2,
         })
@@ -129,7 +123,7 @@ fn differences(chunk: Chunk<'_>, distance: usize, earlier: &mut [u8]) -> u32 {
 
 /// How many bits of `a` differ from those of `b`, which is at least as long.
 #[inline(always)]
-pub(crate) fn count_differences(a: &[u8], b: &[u8]) -> u32 {
+pub(super) fn count_differences(a: &[u8], b: &[u8]) -> u32 {
     let ((a_words, a_rest), (b_words, b_rest)) = (a.as_chunks(), b[..a.len()].as_chunks());
     let mut count = 0;
     for (a, b) in a_words.iter().zip(b_words) {

@@ -1,30 +1,27 @@
 //! What each cell would cost under `runs`.
 
-use super::runs::{CLASSES, SINGLE, classify, raw_bits};
-use super::walk::word_at;
-use crate::detect::CHUNK;
 use crate::entropy::{BIT, log2};
-use crate::model::Budget;
-use crate::plan::Scale;
-use crate::plan::{Cell, RUNS};
+use crate::format::Layout;
+use crate::model::{Budget, CHUNK, Chunk, Estimator, Hints, Quote, Resolution, Role, Sheet, Terms};
+use crate::models::bits::mapping::word_at;
+use crate::models::bits::runs::{CLASSES, SINGLE, classify, raw_bits};
+use crate::simd::vectorized;
 
-/// What a run is taken to cost while the twin rests: so much that only constant cells are cheap.
+/// What a run is taken to cost while the estimator rests: so much that only constant cells are cheap.
 const RESTING_RUN_BITS: u32 = 16;
 /// Few runs cost less than this, and next to none less than one bit.
 const USUAL_RUN_BITS: u32 = 3;
-/// The most chunks that the twin rests after a loss.
-const LONGEST_REST: u32 = 31;
-/// The twin's counts are halved until they are no more than this, about the model's own memory.
+/// The estimator's counts are halved until they are no more than this, about the model's own memory.
 const MOST_RUNS: u32 = 1024;
 /// Longer runs all cost the same.
 const LONGEST_RUN: usize = 1 << 20;
 /// The work of pricing one run.
 const RUN_WORK: usize = 5;
 
-/// A twin of `runs` that only reports costs, and learns once a chunk. It rests, for twice as long
+/// It keeps counts as the model does, but learns once a chunk. It rests, for twice as long
 /// each time, while one probability or another model would do as well.
 #[derive(Debug, Default)]
-pub(crate) struct RunPricer {
+pub(in crate::models::bits) struct RunsEstimator {
     /// The runs of each colour in each class.
     counts: [[u32; CLASSES]; 2],
     /// The last bit, and how many of the same came just before it.
@@ -42,22 +39,41 @@ struct Word {
     edges: u64,
 }
 
-impl RunPricer {
-    /// Sets the lane of `runs` for `bytes`, which have `ones` ones, and cost `rival` in the cheapest
-    /// lane that is not a bit model's.
+impl Estimator for RunsEstimator {
+    fn price(
+        &mut self,
+        chunk: Chunk<'_>,
+        hints: &Hints,
+        sheet: &mut Sheet,
+        budget: &mut Budget,
+    ) -> Quote {
+        vectorized!(_simd => self.price_runs(chunk.bytes, hints.tuning.longest_rest, sheet, budget));
+        Quote::default()
+    }
+}
+
+impl RunsEstimator {
+    pub const TERMS: Terms = Terms {
+        role: Role::Special,
+        states: 1,
+        entry_bits: |_| 20,
+        resolution: Resolution::Coarse,
+        suits: |layout| layout.is_unshaped() || matches!(layout, Layout::Samples(..)),
+    };
+
     #[inline(always)]
-    pub fn price(
+    fn price_runs(
         &mut self,
         bytes: &[u8],
-        (ones, rival): (u32, u64),
-        scale: Scale,
-        cells: &mut [Cell],
+        longest_rest: u32,
+        sheet: &mut Sheet,
         budget: &mut Budget,
     ) {
+        let (resolution, rival) = (sheet.resolution, sheet.rival);
         // A word holds one cell, or a part of one.
-        let size = scale.cell().min(8);
-        let (mut words, per_cell) = ([Word::default(); CHUNK / 8], scale.cell() / size);
-        let mut edges = 0;
+        let size = resolution.cell().min(8);
+        let (mut words, per_cell) = ([Word::default(); CHUNK / 8], resolution.cell() / size);
+        let (mut ones, mut edges) = (0, 0);
         for (word, at) in words.iter_mut().zip((0..bytes.len()).step_by(size)) {
             let (bits, padding) = (word_at(bytes, at), 64 - 8 * size.min(bytes.len() - at));
             *word = Word {
@@ -65,10 +81,11 @@ impl RunPricer {
                 edges: (bits ^ (bits >> 1 | self.colour << 63)) & u64::MAX << padding,
             };
             (self.colour, edges) = (bits >> padding & 1, edges + word.edges.count_ones());
+            ones += (bits >> padding).count_ones();
         }
-        let cells = cells.iter_mut().zip(words.chunks_exact(per_cell));
+        let cells = sheet.rows().zip(words.chunks_exact(per_cell));
 
-        // Independent bits would have this many edges; clearly fewer wake the twin.
+        // Independent bits would have this many edges; clearly fewer wake the estimator.
         let (bits, ones) = (8 * bytes.len() as u64, u64::from(ones));
         let expected = (2 * ones * (bits - ones) / bits) as u32;
         let is_clustered = edges + 2 * expected.isqrt() + expected / 8 < expected;
@@ -77,7 +94,7 @@ impl RunPricer {
         if edges == 0 || rival_a_run < BIT.into() || self.rest > 0 && !wakes {
             for (cell, words) in cells {
                 let edges: u32 = words.iter().map(|word| word.edges.count_ones()).sum();
-                cell[RUNS] = scale.cost(edges * RESTING_RUN_BITS * BIT);
+                cell[0] = resolution.cost(edges * RESTING_RUN_BITS * BIT);
             }
             self.run = if edges == 0 { (self.run + bits as usize).min(LONGEST_RUN) } else { 0 };
             self.rest = self.rest.saturating_sub(1);
@@ -94,7 +111,7 @@ impl RunPricer {
                 cost += self.price_word(word, position, &mut start, &costs);
                 position += 8 * size;
             }
-            (cell[RUNS], total) = (scale.cost(cost), total + u64::from(cost));
+            (cell[0], total) = (resolution.cost(cost), total + u64::from(cost));
         }
         self.run = self.run + bits as usize - start;
 
@@ -102,7 +119,7 @@ impl RunPricer {
         let best = rival.min(forward(ones) + forward(bits - ones));
         let has_lost = total > best + u64::from(32 * BIT);
         (self.rest, self.next_rest) = if has_lost {
-            (self.next_rest, (2 * self.next_rest + 1).min(LONGEST_REST))
+            (self.next_rest, (2 * self.next_rest + 1).min(longest_rest))
         } else {
             (0, 0)
         };

@@ -1,0 +1,86 @@
+//! Models behind pointers: one dynamic call, and one choice of vector level, for many steps.
+//!
+//! Each direction has its own trait, so that a program which only decodes links no encoder.
+
+use alloc::vec::Vec;
+
+use fearless_simd::Simd;
+
+use super::contract::{Entry, Halt, Span, SymbolModel};
+use super::history::History;
+use crate::entropy::{Decoder, Encoder, Interval};
+use crate::simd::vectorized;
+
+pub(crate) trait SymbolEncoder: Send + Sync {
+    fn begin_encoding(&mut self, entry: Entry, history: &History);
+
+    fn encode(&mut self, interval: &mut Interval, wire: &mut Vec<u8>, span: &mut Span<'_>);
+}
+
+pub(crate) trait SymbolDecoder: Send + Sync {
+    fn begin_decoding(&mut self, entry: Entry, history: &History);
+
+    /// Also removes from `wire` the bytes that the coder is done with.
+    fn decode(
+        &mut self,
+        interval: &mut Interval,
+        wire: &mut &[u8],
+        span: &mut Span<'_>,
+    ) -> Result<(), Halt>;
+}
+
+// The coder is resumed inside the vectorised block, so that its state can live in registers.
+impl<M: SymbolModel> SymbolEncoder for M {
+    fn begin_encoding(&mut self, entry: Entry, history: &History) {
+        self.begin(entry, history);
+    }
+
+    fn encode(&mut self, interval: &mut Interval, wire: &mut Vec<u8>, span: &mut Span<'_>) {
+        vectorized!(simd => encode(simd, self, interval, wire, span));
+    }
+}
+
+impl<M: SymbolModel> SymbolDecoder for M {
+    fn begin_decoding(&mut self, entry: Entry, history: &History) {
+        self.begin(entry, history);
+    }
+
+    fn decode(
+        &mut self,
+        interval: &mut Interval,
+        wire: &mut &[u8],
+        span: &mut Span<'_>,
+    ) -> Result<(), Halt> {
+        vectorized!(simd => decode(simd, self, interval, wire, span))
+    }
+}
+
+#[inline(always)]
+fn encode(
+    simd: impl Simd,
+    model: &mut impl SymbolModel,
+    interval: &mut Interval,
+    wire: &mut Vec<u8>,
+    span: &mut Span<'_>,
+) {
+    let mut side = Encoder::resume(*interval, wire);
+    let outcome = model.code(simd, &mut side, span);
+    assert_eq!(outcome, Ok(()), "a model refused its own symbols");
+    *interval = side.suspend();
+}
+
+#[inline(always)]
+fn decode(
+    simd: impl Simd,
+    model: &mut impl SymbolModel,
+    interval: &mut Interval,
+    wire: &mut &[u8],
+    span: &mut Span<'_>,
+) -> Result<(), Halt> {
+    let mut side = Decoder::resume(*interval, wire);
+    let outcome = model.code(simd, &mut side, span);
+    let done;
+    (*interval, done) = side.suspend();
+    *wire = &wire[done..];
+    outcome
+}

@@ -1,0 +1,139 @@
+//! What each cell of a chunk costs in each state of the search.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::costs::{CELL, CellCosts, total};
+use crate::entropy::BIT;
+use crate::segment::{BANK, BARRED, Bank};
+
+/// An entry and a cell must add up to less than [`BARRED`].
+const DEAREST_ENTRY: u32 = 45_000;
+pub(crate) const DEAREST_CELL: u32 = BARRED as u32 - 1 - DEAREST_ENTRY;
+
+/// The size of the search's cells, and with it the unit of their costs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Resolution {
+    /// Cells of one byte, in 512ths of a bit, at ten times the time.
+    Fine,
+    /// Cells of [`CELL`] bytes, in 64ths of a bit.
+    Coarse,
+}
+
+impl Resolution {
+    pub const fn cell(self) -> usize {
+        match self {
+            Self::Fine => 1,
+            Self::Coarse => CELL,
+        }
+    }
+
+    /// What takes a cost from units of [`BIT`] to this resolution's.
+    pub const fn shift(self) -> u32 {
+        match self {
+            Self::Fine => 7,
+            Self::Coarse => 10,
+        }
+    }
+
+    /// A cell's cost, from units of [`BIT`].
+    #[inline(always)]
+    pub fn cost(self, cost: u32) -> u16 {
+        (cost.saturating_add(1 << (self.shift() - 1)) >> self.shift()).min(DEAREST_CELL) as u16
+    }
+
+    /// The cost of entering a state, from whole bits.
+    pub fn entry(self, bits: u32) -> u16 {
+        (bits.saturating_mul(BIT) >> self.shift()).min(DEAREST_ENTRY) as u16
+    }
+}
+
+/// The costs of one chunk. Each estimator in turn writes those of its own states.
+#[derive(Debug)]
+pub(crate) struct Sheet {
+    pub resolution: Resolution,
+    /// The least that the whole chunk costs under a model that was priced before, in units of
+    /// [`BIT`]. An estimator may spare its work where it cannot come near that.
+    pub rival: u64,
+    /// The banks of each cell in a row.
+    costs: Vec<Bank>,
+    banks: usize,
+    /// The chunk's bytes.
+    len: usize,
+    /// The states that are being priced.
+    own: Range<usize>,
+}
+
+impl Sheet {
+    pub fn new(resolution: Resolution, states: usize) -> Self {
+        let banks = states.div_ceil(BANK);
+        Self { resolution, rival: u64::MAX, costs: Vec::new(), banks, len: 0, own: 0..0 }
+    }
+
+    /// Starts on a chunk of `len` bytes, with every state barred.
+    pub fn clear(&mut self, len: usize) {
+        (self.len, self.rival) = (len, u64::MAX);
+        self.costs.clear();
+        self.costs.resize(self.cells() * self.banks, [BARRED; BANK]);
+    }
+
+    /// Turns to `states`, which the methods below then write.
+    pub fn select(&mut self, states: Range<usize>) -> &mut Self {
+        self.own = states;
+        self
+    }
+
+    pub fn cells(&self) -> usize {
+        self.len.div_ceil(self.resolution.cell())
+    }
+
+    /// The banks of the cells from `first` on.
+    pub fn banks_from(&self, first: usize) -> &[Bank] {
+        &self.costs[first * self.banks..]
+    }
+
+    /// For each cell, its costs in the selected states.
+    #[inline(always)]
+    pub fn rows(&mut self) -> impl Iterator<Item = &mut [u16]> {
+        let Range { start, end } = self.own;
+        let cells = self.costs.as_flattened_mut().chunks_exact_mut(self.banks * BANK);
+        cells.map(move |cell| &mut cell[start..end])
+    }
+
+    /// Gives the first selected state the same cost for each byte.
+    pub fn set_rate(&mut self, rate: u32) {
+        let (resolution, size, len) = (self.resolution, self.resolution.cell(), self.len);
+        let cost = |bytes: usize| resolution.cost(rate.saturating_mul(bytes as u32));
+        let (whole, last) = (cost(size), cost(len % size));
+        for (index, row) in self.rows().enumerate() {
+            row[0] = if index < len / size { whole } else { last };
+        }
+    }
+
+    /// Spreads `costs` over the cells of the first selected state, and counts them as a rival's.
+    pub fn set_costs(&mut self, costs: &CellCosts) {
+        let (resolution, len) = (self.resolution, self.len);
+        self.rival = self.rival.min(total(costs));
+        for (index, row) in self.rows().enumerate() {
+            row[0] = resolution.cost(match resolution {
+                Resolution::Coarse => costs[index],
+                Resolution::Fine => {
+                    costs[index / CELL] / CELL.min(len - index / CELL * CELL) as u32
+                }
+            });
+        }
+    }
+
+    pub fn bar(&mut self) {
+        self.rows().for_each(|row| row.fill(BARRED));
+    }
+
+    /// Lowers the first selected state to the cheapest of `others`, with `rate` more for each byte.
+    pub fn cap(&mut self, others: Range<usize>, rate: u32) {
+        let extra = self.resolution.cost(rate * self.resolution.cell() as u32);
+        for cell in self.costs.as_flattened_mut().chunks_exact_mut(self.banks * BANK) {
+            let least = cell[others.clone()].iter().fold(BARRED, |least, &cost| least.min(cost));
+            cell[self.own.start] = cell[self.own.start].min(least.saturating_add(extra));
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! What `stored` and `qcoder` would spend.
+
+use crate::entropy::{BIT, QEstimator};
+use crate::model::{Budget, Chunk, Estimator, Hints, Quote, Resolution, Role, Sheet, Terms};
+
+/// The work of one byte under the Q-Coder's estimator.
+const QCODER_BYTE_WORK: usize = 48;
+
+pub(in crate::models::bits) struct StoredEstimator;
+
+impl StoredEstimator {
+    pub const TERMS: Terms = Terms {
+        role: Role::Fallback,
+        states: 1,
+        // Less than for even odds under `bernoulli`, which cost the same and are slower.
+        entry_bits: |_| 12,
+        resolution: Resolution::Coarse,
+        suits: |_| true,
+    };
+}
+
+impl Estimator for StoredEstimator {
+    fn price(&mut self, _: Chunk<'_>, _: &Hints, sheet: &mut Sheet, _: &mut Budget) -> Quote {
+        sheet.set_rate(u8::BITS * BIT);
+        Quote::default()
+    }
+}
+
+/// A copy of the model's state that never stands still, so that costs do not depend on the path.
+#[derive(Default)]
+pub(in crate::models::bits) struct QCoderEstimator(QEstimator);
+
+impl QCoderEstimator {
+    pub const TERMS: Terms = Terms {
+        role: Role::Special,
+        states: 1,
+        entry_bits: |resolution| if resolution == Resolution::Fine { 13 } else { 16 },
+        // The published coder needs cells of one byte to beat its backward half.
+        resolution: Resolution::Fine,
+        suits: |_| false,
+    };
+}
+
+impl Estimator for QCoderEstimator {
+    fn price(
+        &mut self,
+        chunk: Chunk<'_>,
+        _: &Hints,
+        sheet: &mut Sheet,
+        budget: &mut Budget,
+    ) -> Quote {
+        budget.spend(chunk.bytes.len() * QCODER_BYTE_WORK);
+        let resolution = sheet.resolution;
+        for (row, bytes) in sheet.rows().zip(chunk.bytes.chunks(resolution.cell())) {
+            let mut cost = 0;
+            for byte in bytes {
+                for bit in (0..u8::BITS).rev().map(|place| byte >> place & 1 == 1) {
+                    cost += self.0.chance().cost(bit);
+                    self.0.learn(bit);
+                }
+            }
+            row[0] = resolution.cost(cost);
+        }
+        Quote::default()
+    }
+}

@@ -1,0 +1,110 @@
+//! The list of models.
+
+use alloc::vec::Vec;
+
+use super::{bilevel, bits, classes, gray, mixture, samples, text};
+use crate::format::Effort;
+use crate::model::{Definition, Setup};
+
+/// Of two models that could do the same job, the later is the stronger. Of two states of the search
+/// that cost the same, the earlier wins.
+const BUILT_IN: &[&[Definition]] = &[
+    bits::DEFINITIONS,
+    text::DEFINITIONS,
+    classes::DEFINITIONS,
+    samples::DEFINITIONS,
+    bilevel::DEFINITIONS,
+    mixture::DEFINITIONS,
+    gray::DEFINITIONS,
+];
+
+const COUNT: usize = {
+    let (mut count, mut family) = (0, 0);
+    while family < BUILT_IN.len() {
+        (count, family) = (count + BUILT_IN[family].len(), family + 1);
+    }
+    count
+};
+
+const fn flattened() -> [Definition; COUNT] {
+    let (mut all, mut count, mut family) = ([BUILT_IN[0][0]; COUNT], 0, 0);
+    while family < BUILT_IN.len() {
+        let mut member = 0;
+        while member < BUILT_IN[family].len() {
+            all[count] = BUILT_IN[family][member];
+            (count, member) = (count + 1, member + 1);
+        }
+        family += 1;
+    }
+    all
+}
+
+static FOR_ENCODING: [Definition; COUNT] = flattened();
+static FOR_DECODING: [Definition; COUNT] = {
+    let (mut all, mut index) = (flattened(), 0);
+    while index < COUNT {
+        (all[index], index) = (all[index].for_decoding(), index + 1);
+    }
+    all
+};
+
+/// The models that a stream may use.
+#[derive(Clone, Debug)]
+pub(crate) struct Catalog {
+    built_in: &'static [Definition],
+    added: Vec<&'static Definition>,
+}
+
+impl Catalog {
+    pub const fn for_encoding() -> Self {
+        Self { built_in: &FOR_ENCODING, added: Vec::new() }
+    }
+
+    pub const fn for_decoding() -> Self {
+        Self { built_in: &FOR_DECODING, added: Vec::new() }
+    }
+
+    /// These models and the `added` ones.
+    pub fn with(self, added: &[&'static Definition]) -> Self {
+        Self { added: added.to_vec(), ..self }
+    }
+
+    pub fn all(&self) -> impl DoubleEndedIterator<Item = &'static Definition> + Clone {
+        self.built_in.iter().chain(self.added.iter().copied())
+    }
+
+    pub fn numbered(&self, number: u8) -> Option<&'static Definition> {
+        self.all().find(|definition| definition.number == number)
+    }
+
+    /// The strongest model, up to `effort`, that is `wanted` and can work in `setup`.
+    pub fn strongest(
+        &self,
+        effort: Effort,
+        setup: &Setup<'_>,
+        wanted: impl Fn(&Definition) -> bool,
+    ) -> Option<&'static Definition> {
+        self.all().rfind(|definition| {
+            definition.effort.rank() <= effort.rank()
+                && wanted(definition)
+                && definition.footprint(setup).is_some()
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::format::Model;
+
+    #[test]
+    fn numbers_are_unique_and_every_name_has_a_model() {
+        let catalog = Catalog::for_encoding();
+        for definition in catalog.all() {
+            assert_eq!(catalog.all().filter(|other| *other == definition).count(), 1);
+        }
+        for model in Model::all() {
+            assert!(catalog.all().any(|definition| definition.model == model), "{model}");
+        }
+    }
+}
