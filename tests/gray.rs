@@ -180,7 +180,7 @@ fn damage_behind_a_valid_start_is_refused() {
         causes.extend(causes_of_refusal(&pack_flushed(&with_gaps, &options, 301), 80));
     }
     for cause in [
-        "a gray pixel is out of range",
+        "a pixel is out of range",
         "a list of gray values has an unknown code",
         "a new gray value is out of range or not new",
     ] {

@@ -5,7 +5,6 @@
 
 mod blank;
 mod counts;
-mod odds;
 mod reading;
 mod rows;
 mod summed;

@@ -7,9 +7,9 @@ use core::hint::select_unpredictable;
 
 use fearless_simd::{prelude::*, u32x8};
 
-use super::odds::{ERROR_BITS, Weight, squash};
 use super::templates::{PIXELS, Strength};
 use crate::entropy::{Chance, Side};
+use crate::model::odds::{ERROR_BITS, Weight, squash};
 
 /// For each template and pixel, the pair of weights that it uses if the pixels to its left are white.
 /// The last of those chooses within a pair, and the others flip the low bits of the key.

@@ -6,12 +6,12 @@ use core::ops::Range;
 use fearless_simd::Simd;
 
 use super::blank::{self, Flags, GROUP, Group, Outlook};
-use super::odds::WEIGHT_BYTES;
 use super::rows::{Cursor, PATCH_BYTES, Patch};
 use super::templates::Strength;
 use super::weights::Weights;
 use crate::entropy::Side;
 use crate::format::Layout;
+use crate::model::odds::WEIGHT_BYTES;
 use crate::model::{Alignment, Entry, Halt, History, Setup, Span, SymbolModel};
 
 /// The footprint apart from the rows and the weights; the flags take most of it.

@@ -9,19 +9,12 @@ use core::marker::PhantomData;
 use fearless_simd::{i32x8, prelude::*, u32x8};
 
 use super::blank::Outlook;
-use super::odds::{ERROR_BITS, WEIGHT_UNIT_BITS, Weight};
 use super::reading::{Keys, Reading};
 use super::rows::Surround;
 use super::templates::{self, PIXELS, Strength, Windows};
 use crate::entropy::{Side, Starved};
 use crate::model::Budget;
-
-/// The low bits of a weight, which are its rate in units of 2 to minus this power.
-const RATE_BITS: u32 = 12;
-const RATE_MASK: i32 = (1 << RATE_BITS) - 1;
-/// An error of one takes a rate an eighth of the way to the last rate. Counting errors rather than
-/// visits leaves a weight quick for as long as others have predicted its pixels; it saves 1%.
-const SETTLING_BITS: u32 = 3;
+use crate::model::odds::{ERROR_BITS, Weight, changes};
 
 /// The work of setting one weight in a page that is new.
 const FILL_WORK: usize = 4;
@@ -92,21 +85,12 @@ impl<E: Strength<N>, const N: usize> Weights<E, N> {
         let black = u32x8::splat(simd, reading.byte.into()) << places & 1 << ERROR_BITS;
         let errors = (black - u32x8::load_array(simd, reading.probabilities)).bitcast();
         for index in 0..N {
-            let changes = Self::changes(i32x8::load_array(simd, reading.weights[index]), errors);
+            let changes =
+                changes(i32x8::load_array(simd, reading.weights[index]), errors, E::LAST_RATE);
             for (slot, change) in reading.slots[index].into_iter().zip(*changes) {
                 let weight = &mut table[slot as usize & mask];
                 *weight = weight.wrapping_add(change);
             }
         }
-    }
-
-    /// What to add to each of `weights`: its error times its rate, and the fall of that rate.
-    /// Neither product exceeds 2^28.
-    #[inline(always)]
-    fn changes<S: Simd>(weights: i32x8<S>, errors: i32x8<S>) -> i32x8<S> {
-        let rates = weights & RATE_MASK;
-        let steps = (errors * rates) >> (ERROR_BITS + RATE_BITS - WEIGHT_UNIT_BITS);
-        let falls = ((rates - E::LAST_RATE) * errors.abs()) >> (ERROR_BITS + SETTLING_BITS);
-        ((steps + (1 << (RATE_BITS - 1))) & !RATE_MASK) - falls
     }
 }

@@ -4,13 +4,16 @@ use alloc::{vec, vec::Vec};
 
 use fearless_simd::Simd;
 
-use super::errors::Errors;
 use super::fit::{Fit, Tuning};
-use super::raster::{Raster, STRIP};
-use super::strength::{Forecast, SETS, Strength, Turn};
+use super::strength::{Forecast, Strength};
 use super::values::Values;
-use super::window::{HERE, NORTH, NORTH_EAST, NORTH_WEST, Offset, WEST, Window};
+use super::window::Window;
 use crate::entropy::{Side, Starved};
+use crate::model::image::errors::Errors;
+use crate::model::image::raster::{
+    HERE, NORTH, NORTH_EAST, NORTH_WEST, Offset, Raster, STRIP, WEST,
+};
+use crate::model::image::turn::{SETS, Turn};
 use crate::model::mixer::{AGES, Weights, join};
 
 /// How much the fits' disagreement adds to the expected error.

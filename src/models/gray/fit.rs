@@ -3,14 +3,14 @@
 //! Each cell has its own sums, which decay from row to row. Its weights are solved before its
 //! pixels are coded, so all that the rows above contribute is computed at once, in vectors.
 
-use alloc::vec::Vec;
 use core::marker::PhantomData;
 
 use fearless_simd::{Simd, f32x8, prelude::*};
 
-use super::raster::{Raster, STRIP};
-use super::window::{HERE, NORTH, Offset, WEST, Window};
-use crate::model::least_squares::{LANES, Ridge, Sums, Taps, is_tame, total};
+use super::window::Window;
+use crate::model::image::cells::Cells;
+use crate::model::image::raster::{HERE, NORTH, Offset, Raster, STRIP, WEST};
+use crate::model::least_squares::{LANES, Taps, total};
 
 /// A fit of `V` vectors observes the last `8 V` of these, each less the pixel above. Neighbours in
 /// a row stand together, so that they are loaded together.
@@ -28,14 +28,6 @@ const TAPS: [Offset; 32] = [
 /// The lane of [`WEST`] in the last vector.
 const WEST_LANE: usize = LANES - 2;
 
-/// The factor on the diagonal of the sums.
-const RIDGE_FACTOR: f32 = 1.00001;
-/// Weights whose squares add up to this much are thrown away.
-const WILD: f32 = 100.0;
-/// How fast the mean weights follow those that are solved, and what keeps them from the subnormals.
-const MEAN_RATE: f32 = 0.04;
-const MEAN_FLOOR: f32 = 1e-12;
-
 /// The constants of one fit.
 pub(super) trait Tuning {
     /// What a cell keeps of its sums from one row to the next.
@@ -50,17 +42,10 @@ pub(super) trait Tuning {
     const SOLVE_EVERY: u64;
 }
 
-#[derive(Clone, Copy, Debug)]
-struct Cell<const V: usize, const B: usize> {
-    sums: Sums<V, B>,
-    weights: Taps<V>,
-}
-
-/// A fit of `8 V - 1` weights in cells of `CELL` columns. `B` is as for [`Sums`].
+/// A fit of `8 V - 1` weights in cells of `CELL` columns. `B` is as for [`Cells`].
 #[derive(Clone, Debug)]
 pub(super) struct Fit<T, const V: usize, const B: usize, const CELL: usize> {
-    cells: Vec<Cell<V, B>>,
-    mean: Taps<V>,
+    cells: Cells<V, B>,
     /// The weights of the open cell.
     weights: Taps<V>,
     /// For each of its columns, the part of the prediction that the rows above give.
@@ -69,7 +54,7 @@ pub(super) struct Fit<T, const V: usize, const B: usize, const CELL: usize> {
 }
 
 impl<T: Tuning, const V: usize, const B: usize, const CELL: usize> Fit<T, V, B, CELL> {
-    pub const STRIP_BYTES: usize = STRIP / CELL * (256 * B + 32 * V);
+    pub const STRIP_BYTES: usize = STRIP / CELL * Cells::<V, B>::CELL_BYTES;
 
     const TAPS: &[Offset] = TAPS.split_at(TAPS.len() - LANES * V).1;
 
@@ -81,13 +66,13 @@ impl<T: Tuning, const V: usize, const B: usize, const CELL: usize> Fit<T, V, B, 
     }
 
     pub fn new(strips: usize) -> Self {
-        let (cells, mean) = (Vec::with_capacity(strips * STRIP / CELL), Self::leaning_west(0.5));
-        Self { cells, mean, weights: mean, above: [0.0; CELL], tuning: PhantomData }
+        let weights = Self::leaning_west(0.5);
+        let cells = Cells::new(strips * STRIP / CELL, weights);
+        Self { cells, weights, above: [0.0; CELL], tuning: PhantomData }
     }
 
     pub fn grow(&mut self) {
-        let cell = Cell { sums: Sums::ZERO, weights: Self::leaning_west(0.5) };
-        self.cells.resize(self.cells.len() + STRIP / CELL, cell);
+        self.cells.grow(STRIP / CELL, Self::leaning_west(0.5));
     }
 
     /// Prepares the cell that holds `column` of the open strip.
@@ -104,31 +89,13 @@ impl<T: Tuning, const V: usize, const B: usize, const CELL: usize> Fit<T, V, B, 
                     if raster.y < T::SOLVE_EVERY * 2
                         || (raster.y + cell as u64).is_multiple_of(T::SOLVE_EVERY)
                     {
-                        self.solve(simd, cell);
+                        self.cells.solve(simd, cell, T::POOLING, T::RIDGE);
                     }
-                    self.weights = self.cells[cell].weights;
+                    self.weights = self.cells.at(cell).weights;
                 }
                 self.apply_above(simd, window, column % STRIP / CELL * CELL);
             },
         );
-    }
-
-    #[inline(always)]
-    fn solve<S: Simd>(&mut self, simd: S, cell: usize) {
-        let ridge = Ridge { factor: RIDGE_FACTOR, strength: T::RIDGE, centre: &self.mean };
-        let own = &self.cells[cell].sums;
-        let solved = if T::POOLING > 0.0 {
-            let side = |at: usize| self.cells.get(at).map_or(own, |cell| &cell.sums);
-            own.pooled(simd, [side(cell.wrapping_sub(1)), side(cell + 1)], T::POOLING)
-                .solve(simd, ridge)
-        } else {
-            own.solve(simd, ridge)
-        };
-        let weights = if is_tame(simd, &solved, WILD) { solved } else { self.mean };
-        for (mean, weight) in self.mean.as_flattened_mut().iter_mut().zip(weights.as_flattened()) {
-            *mean += (weight - *mean) * MEAN_RATE + MEAN_FLOOR;
-        }
-        self.cells[cell].weights = weights;
     }
 
     #[inline(always)]
@@ -203,7 +170,7 @@ impl<T: Tuning, const V: usize, const B: usize, const CELL: usize> Fit<T, V, B, 
                     }
                 }
                 let cell = (raster.strip() * STRIP + last) / CELL;
-                self.cells[cell].sums.accumulate(simd, T::DECAY, seen);
+                self.cells.at(cell).sums.accumulate(simd, T::DECAY, seen);
             },
         );
     }

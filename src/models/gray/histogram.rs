@@ -6,7 +6,7 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::raster::Depth;
+use super::depth::Depth;
 use super::values::Values;
 
 /// Where a count stops, so that a background weighs no more than any other common value.

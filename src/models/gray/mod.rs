@@ -1,20 +1,18 @@
 //! `gray`: images of 8 or 16 bits, predicted by least squares and coded with a prior on values.
 //!
 //! A row is coded in *strips* of 32 columns. A strip either repeats the one above, or each of its
-//! pixels is predicted from a [`window`] on the history and coded as a [`residual`]. Where the image
+//! pixels is predicted from a [`window`] on the history and coded as a residual. Where the image
 //! uses few of the possible [`values`], all this happens on their ranks. No pixels are kept outside
 //! the history, so neither a new table of values nor another model's span leaves rows to mend.
 //!
 //! `docs/format/gray.md` defines the wire.
 
 mod best;
-mod errors;
+mod depth;
 mod fit;
 mod histogram;
 mod normal;
 mod pixels;
-mod raster;
-mod residual;
 mod scan;
 mod strength;
 mod values;

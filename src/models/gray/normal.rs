@@ -3,11 +3,12 @@
 use fearless_simd::Simd;
 
 use super::fit::{Fit, Tuning};
-use super::raster::{Raster, STRIP};
-use super::strength::{Forecast, SETS, Strength, Turn};
+use super::strength::{Forecast, Strength};
 use super::values::Values;
-use super::window::{NORTH, WEST, Window};
+use super::window::Window;
 use crate::entropy::{Side, Starved};
+use crate::model::image::raster::{NORTH, Raster, STRIP, WEST};
+use crate::model::image::turn::{SETS, Turn};
 use crate::model::mixer::Weights;
 
 /// A strip is flat if this many pixels above it equal their neighbours. Elsewhere the neighbours'

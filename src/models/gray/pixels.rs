@@ -2,13 +2,14 @@
 
 use fearless_simd::Simd;
 
-use super::errors::Errors;
-use super::raster::{Raster, STRIP};
-use super::residual::{Answer, DIRECT_SLOTS, Question};
-use super::strength::{Strength, Turn};
+use super::strength::Strength;
 use super::values::Values;
-use super::window::{HERE, Window};
+use super::window::{Image, Window};
 use crate::entropy::Side;
+use crate::model::image::errors::Errors;
+use crate::model::image::raster::{HERE, Raster, STRIP};
+use crate::model::image::residual::{Answer, DIRECT_SLOTS, Question};
+use crate::model::image::turn::Turn;
 use crate::model::mixer::{ESCAPE, Mixer, level_of};
 use crate::model::{Budget, Halt, History, Span};
 use crate::simd::apart_in_debug;
@@ -19,13 +20,6 @@ const LEAST_ERROR: f32 = 0.125;
 /// real one, and a constant.
 const OWN_ERROR: f32 = 0.1;
 const LEAST_SPREAD: f32 = 0.5;
-
-/// Where the next pixel is, and which values it may have.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Image<'a> {
-    pub raster: &'a Raster,
-    pub values: &'a Values,
-}
 
 /// A forecast, completed from the errors nearby.
 struct Outlook<Clues> {
@@ -82,7 +76,7 @@ impl<E: Strength> Pixels<E> {
     /// Prepares for the pixel at `raster`, and for the rest of its strip.
     #[inline(always)]
     pub fn open<S: Simd>(&mut self, simd: S, image: Image<'_>, history: &History) {
-        self.window.load(simd, image.raster, history, image.values, E::ROWS_ABOVE);
+        self.window.load(simd, image, history, E::ROWS_ABOVE);
         self.errors.open(simd, image.raster, LEAST_ERROR);
         self.strength.open(simd, image.raster, &self.window);
     }
@@ -112,7 +106,7 @@ impl<E: Strength> Pixels<E> {
         image: Image<'_>,
         len: usize,
     ) -> (usize, Result<(), Halt>) {
-        let (first, depth) = (image.raster.column(), image.raster.depth);
+        let (first, depth) = (image.raster.column(), image.depth);
         if !C::DECODES {
             depth.read_run(span.ahead(), self.window.run(first..first + len));
         }

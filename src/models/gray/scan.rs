@@ -2,13 +2,15 @@
 
 use fearless_simd::Simd;
 
+use super::depth::Depth;
 use super::histogram::Histogram;
-use super::pixels::{Image, Pixels};
-use super::raster::{Raster, STRIP};
+use super::pixels::Pixels;
 use super::strength::Strength;
 use super::values::{List, Values};
+use super::window::Image;
 use crate::entropy::{AdaptiveBit, Side};
 use crate::format::Layout;
+use crate::model::image::raster::{Raster, STRIP};
 use crate::model::{Alignment, Entry, Halt, History, Setup, Span, SymbolModel};
 
 /// The footprint of the model's own fields.
@@ -43,6 +45,7 @@ enum Strip {
 }
 
 pub(super) struct Scan<E> {
+    depth: Depth,
     raster: Raster,
     values: Values,
     pixels: Pixels<E>,
@@ -59,9 +62,9 @@ impl<E: Strength> Scan<E> {
     /// The footprint without the hashed tables, and their slots, which take up to three quarters
     /// of what is left. A strip takes over 32 bytes a column, so the rows of any width that fits
     /// are within the history's reach.
-    fn sizes(raster: &Raster, setup: &Setup<'_>) -> (usize, usize) {
+    fn sizes(depth: Depth, raster: &Raster, setup: &Setup<'_>) -> (usize, usize) {
         let base = OWN_BYTES
-            + Values::footprint(raster.depth, setup.memory)
+            + Values::footprint(depth, setup.memory)
             + Pixels::<E>::FIXED_BYTES
             + Pixels::<E>::STRIP_BYTES * raster.strips();
         let spare = setup.memory.for_models().saturating_sub(base) / 4 * 3;
@@ -70,7 +73,7 @@ impl<E: Strength> Scan<E> {
 
     /// Counts more of the span's whole pixels.
     fn count(&mut self, span: &mut Span<'_>, counted: usize) -> Stage {
-        let depth = self.raster.depth;
+        let depth = self.depth;
         let histogram = self.histogram.get_or_insert_with(|| Histogram::new(depth));
         if counted == 0 {
             histogram.begin_span(depth, &self.values);
@@ -105,7 +108,7 @@ impl<E: Strength> Scan<E> {
             .and_then(|histogram| histogram.next_new(&self.values, list.from));
         let next = self.values.code_entry(side, list, given)?;
         // The encoder has looked at each value in between.
-        let passed = next.map_or(self.raster.depth.values(), |next| next.from) - list.from;
+        let passed = next.map_or(self.depth.values(), |next| next.from) - list.from;
         span.budget.spend(ENTRY_WORK + passed);
         if let Some(next) = next {
             return Ok(Stage::Listing(next));
@@ -134,12 +137,12 @@ impl<E: Strength> Scan<E> {
         match self.strip {
             Strip::Untouched => self.code_repeat(side, span)?,
             Strip::Closed => {
-                let image = Image { raster: &self.raster, values: &self.values };
+                let image = Image { depth: self.depth, raster: &self.raster, values: &self.values };
                 self.pixels.open(simd, image, span.history);
                 span.budget.spend(E::STRIP_WORK);
                 self.strip = Strip::Open;
             }
-            Strip::Open if self.raster.cut > 0 || span.left() < self.raster.depth.bytes() => {
+            Strip::Open if self.raster.cut > 0 || span.left() < self.raster.size => {
                 self.code_cut(simd, side, span)?;
             }
             Strip::Open => self.code_pixels(simd, side, span)?,
@@ -151,7 +154,7 @@ impl<E: Strength> Scan<E> {
     #[inline(always)]
     fn code_repeat<C: Side>(&mut self, side: &mut C, span: &mut Span<'_>) -> Result<(), Halt> {
         let (raster, history) = (&self.raster, &*span.history);
-        let len = raster.strip_len() * raster.depth.bytes();
+        let len = raster.strip_len() * raster.size;
         let above: [u8; 2 * STRIP] = history.array(raster.position(history, 1));
         let higher: [u8; 2 * STRIP] = history.array(raster.position(history, 2));
         let mut repeats = raster.y >= 2 && len <= span.left() && above[..len] == higher[..len];
@@ -181,9 +184,9 @@ impl<E: Strength> Scan<E> {
         side: &mut C,
         span: &mut Span<'_>,
     ) -> Result<(), Halt> {
-        let whole = span.left() / self.raster.depth.bytes();
+        let whole = span.left() / self.raster.size;
         let len = whole.min(self.raster.strip_len() - self.raster.column());
-        let image = Image { raster: &self.raster, values: &self.values };
+        let image = Image { depth: self.depth, raster: &self.raster, values: &self.values };
         let (done, outcome) = self.pixels.code_run(simd, side, span, image, len);
         span.budget.spend(done * E::PIXEL_WORK);
         self.advance(simd, done);
@@ -204,8 +207,8 @@ impl<E: Strength> Scan<E> {
         span.budget.spend(E::PIXEL_WORK);
         self.raster.cut ^= 1;
         if self.raster.cut == 0 {
-            let value = self.raster.depth.read(&[span.history.back(2), byte]);
-            let image = Image { raster: &self.raster, values: &self.values };
+            let value = self.depth.read(&[span.history.back(2), byte]);
+            let image = Image { depth: self.depth, raster: &self.raster, values: &self.values };
             self.pixels.observe(simd, image, value);
             self.advance(simd, 1);
         }
@@ -225,17 +228,19 @@ impl<E: Strength> Scan<E> {
 
 impl<E: Strength> SymbolModel for Scan<E> {
     fn footprint(setup: &Setup<'_>) -> Option<usize> {
-        let (base, slots) = Self::sizes(&Raster::of(setup.layout)?, setup);
+        let (depth, raster) = Depth::of(setup.layout)?;
+        let (base, slots) = Self::sizes(depth, &raster, setup);
         Some(base + slots * Pixels::<E>::SLOT_BYTES)
     }
 
     fn new(setup: &Setup<'_>) -> Self {
         const { assert!(size_of::<Self>() <= OWN_BYTES) };
-        let raster = Raster::of(setup.layout).expect("only a gray layout has a footprint");
+        let (depth, raster) = Depth::of(setup.layout).expect("only a gray layout has a footprint");
         Self {
+            depth,
             raster,
-            values: Values::new(raster.depth, setup.memory),
-            pixels: Pixels::new(raster.strips(), Self::sizes(&raster, setup).1),
+            values: Values::new(depth, setup.memory),
+            pixels: Pixels::new(raster.strips(), Self::sizes(depth, &raster, setup).1),
             histogram: None,
             stage: Stage::Flag,
             strip: Strip::Untouched,
@@ -252,9 +257,8 @@ impl<E: Strength> SymbolModel for Scan<E> {
     fn begin(&mut self, entry: Entry, _: &History) {
         self.stage = Stage::Counting(0);
         if let Entry::Enters { phase } = entry {
-            let bytes = self.raster.depth.bytes();
-            (self.raster.x, self.raster.cut) = (phase / bytes, phase % bytes);
-            let starts_strip = phase.is_multiple_of(STRIP * bytes);
+            self.raster.enter(phase);
+            let starts_strip = phase.is_multiple_of(STRIP * self.raster.size);
             self.strip = if starts_strip { Strip::Untouched } else { Strip::Closed };
             self.pixels.abandon();
         }

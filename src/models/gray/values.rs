@@ -5,7 +5,7 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::raster::Depth;
+use super::depth::Depth;
 use crate::entropy::{BitTree, Side};
 use crate::format::Memory;
 use crate::model::Halt;

@@ -4,33 +4,23 @@ use core::ops::Range;
 
 use fearless_simd::Simd;
 
-use super::raster::{Raster, STRIP};
+use super::depth::Depth;
 use super::values::Values;
 use crate::model::History;
+use crate::model::image::raster::{
+    HERE, MARGIN, NORTH, NORTH_WEST, Offset, Raster, STRIP, WIDE, extend_edges,
+};
 use crate::simd::apart;
 
-/// The columns that a window has on either side of its strip.
-pub(super) const MARGIN: usize = 4;
-pub(super) const WIDE: usize = STRIP + 2 * MARGIN;
 /// The current row and those above it.
 const ROWS: usize = 5;
 
-/// A neighbour of a pixel: columns to the right, and rows up.
+/// Where the next pixel is, and which values it may have.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Offset(pub isize, pub usize);
-
-pub(super) const HERE: Offset = Offset(0, 0);
-pub(super) const WEST: Offset = Offset(-1, 0);
-pub(super) const NORTH: Offset = Offset(0, 1);
-pub(super) const NORTH_WEST: Offset = Offset(-1, 1);
-pub(super) const NORTH_EAST: Offset = Offset(1, 1);
-
-impl Offset {
-    /// The index in a row with margins. The remainder only shows the compiler that it is in bounds.
-    #[inline(always)]
-    pub fn from(self, column: usize) -> usize {
-        column % STRIP + MARGIN.wrapping_add_signed(self.0)
-    }
+pub(super) struct Image<'a> {
+    pub depth: Depth,
+    pub raster: &'a Raster,
+    pub values: &'a Values,
 }
 
 /// The same pixels three ways. Beyond the image's edges, the nearest pixel stands in.
@@ -53,31 +43,25 @@ impl Window {
 
     /// Reads the known part of the current row, and `above` rows.
     #[inline(always)]
-    pub fn load<S: Simd>(
-        &mut self,
-        simd: S,
-        raster: &Raster,
-        history: &History,
-        table: &Values,
-        above: usize,
-    ) {
+    pub fn load<S: Simd>(&mut self, simd: S, image: Image<'_>, history: &History, above: usize) {
         apart(
             simd,
             #[inline(always)]
-            || self.load_rows(raster, history, table, above),
+            || self.load_rows(image, history, above),
         );
     }
 
     #[inline(always)]
-    fn load_rows(&mut self, raster: &Raster, history: &History, table: &Values, above: usize) {
+    fn load_rows(&mut self, image: Image<'_>, history: &History, above: usize) {
+        let Image { raster, values: table, .. } = image;
         for up in 1..above + 1 {
             self.values[up] = match raster.y.min(up as u64) {
                 0 => [0; WIDE],
-                up => read_row(raster, history, up as usize),
+                up => read_row(image, history, up as usize),
             };
             extend_edges(raster, &mut self.values[up]);
         }
-        self.values[0] = read_row(raster, history, 0);
+        self.values[0] = read_row(image, history, 0);
         if raster.strip() == 0 {
             let first_above = self.values[1][MARGIN];
             self.values[0][..MARGIN].fill(first_above);
@@ -137,23 +121,9 @@ impl Window {
 }
 
 #[inline(always)]
-fn read_row(raster: &Raster, history: &History, up: usize) -> [u16; WIDE] {
-    let start = raster.position(history, up).wrapping_sub((MARGIN * raster.depth.bytes()) as u64);
+fn read_row(Image { depth, raster, .. }: Image<'_>, history: &History, up: usize) -> [u16; WIDE] {
+    let start = raster.position(history, up).wrapping_sub((MARGIN * raster.size) as u64);
     let mut row = [0; WIDE];
-    raster.depth.read_all(&history.array::<{ 2 * WIDE }>(start), &mut row);
+    depth.read_all(&history.array::<{ 2 * WIDE }>(start), &mut row);
     row
-}
-
-/// Repeats the first and the last column of the image into what lies beyond them.
-#[inline(always)]
-pub(super) fn extend_edges<T: Copy>(raster: &Raster, row: &mut [T; WIDE]) {
-    if raster.strip() == 0 {
-        let first = row[MARGIN];
-        row[..MARGIN].fill(first);
-    }
-    let end = MARGIN + raster.room();
-    if end < WIDE {
-        let last = row[end - 1];
-        row[end..].fill(last);
-    }
 }

@@ -19,7 +19,7 @@ const TOKEN_SLOTS: u32 = 4 * (ESCAPED_SHAPE + 1);
 /// Those of digits of one length: the token and that quarter, or else [`LATER_DIGIT`].
 const DIGIT_SLOTS: u32 = 4 * SYMBOLS as u32;
 const LATER_DIGIT: u32 = DIGIT_SLOTS - 1;
-pub(super) const DIRECT_SLOTS: usize = (TOKEN_SLOTS + DIGIT_BITS * DIGIT_SLOTS) as usize;
+pub(crate) const DIRECT_SLOTS: usize = (TOKEN_SLOTS + DIGIT_BITS * DIGIT_SLOTS) as usize;
 
 /// The kinds of symbol. Those from `ESCAPED + 1` on are digits of one to four bits.
 const TOKEN: u32 = 0;
@@ -27,7 +27,7 @@ const ESCAPED: u32 = 1;
 
 /// One symbol that is to be coded.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Question {
+pub(crate) struct Question {
     pub kind: u32,
     pub shift: u32,
     /// The bin that symbol 0 names.
@@ -39,7 +39,7 @@ pub(super) struct Question {
 }
 
 /// What is known after a symbol.
-pub(super) enum Answer {
+pub(crate) enum Answer {
     Rank(u16),
     Ask(Question),
 }
@@ -97,7 +97,7 @@ impl Question {
 
     #[inline(always)]
     pub fn answer(&self, symbol: usize, top: u16) -> Result<Answer, Halt> {
-        const INVALID: Halt = Halt::Invalid("a gray pixel is out of range");
+        const INVALID: Halt = Halt::Invalid("a pixel is out of range");
         let is_token = !self.is_digit();
         if is_token && symbol == ESCAPE {
             let wider =

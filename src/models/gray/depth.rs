@@ -1,10 +1,8 @@
-//! How pixels lie in bytes, and where in the image the next one is.
+//! How pixels lie in bytes.
 
 use crate::format::{ByteOrder, Layout};
 use crate::model::History;
-
-/// The columns of a strip. The last strip of a row may have fewer.
-pub(super) const STRIP: usize = 32;
+use crate::model::image::raster::{Raster, STRIP};
 
 /// The bytes of a pixel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +12,16 @@ pub(super) enum Depth {
 }
 
 impl Depth {
+    /// The depth and the raster of a gray layout.
+    pub fn of(layout: Layout) -> Option<(Self, Raster)> {
+        let (depth, width) = match layout {
+            Layout::Gray8(width) => (Self::One, width),
+            Layout::Gray16(order, width) => (Self::Two(order), width),
+            _ => return None,
+        };
+        Some((depth, Raster::new(depth.bytes(), width.get())))
+    }
+
     #[inline(always)]
     pub fn bytes(self) -> usize {
         if self == Self::One { 1 } else { 2 }
@@ -62,71 +70,5 @@ impl Depth {
             Self::One => bytes.iter_mut().zip(values).for_each(|(to, &v)| *to = v as u8),
         }
         history.extend(&bytes[..values.len() * self.bytes()]);
-    }
-}
-
-/// The geometry of an image, and the place of its next pixel.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Raster {
-    pub depth: Depth,
-    pub width: usize,
-    pub x: usize,
-    /// How many rows this model has ended.
-    pub y: u64,
-    /// How many bytes of the pixel the history already has.
-    pub cut: usize,
-}
-
-impl Raster {
-    pub fn of(layout: Layout) -> Option<Self> {
-        let (depth, width) = match layout {
-            Layout::Gray8(width) => (Depth::One, width),
-            Layout::Gray16(order, width) => (Depth::Two(order), width),
-            _ => return None,
-        };
-        Some(Self { depth, width: width.get(), x: 0, y: 0, cut: 0 })
-    }
-
-    pub fn strips(&self) -> usize {
-        self.width.div_ceil(STRIP)
-    }
-
-    /// The number of the pixel's strip.
-    #[inline(always)]
-    pub fn strip(&self) -> usize {
-        self.x / STRIP
-    }
-
-    /// The pixel's column within its strip.
-    #[inline(always)]
-    pub fn column(&self) -> usize {
-        self.x % STRIP
-    }
-
-    /// How many columns lie between the start of the strip and the end of the row.
-    #[inline(always)]
-    pub fn room(&self) -> usize {
-        self.width - self.strip() * STRIP
-    }
-
-    #[inline(always)]
-    pub fn strip_len(&self) -> usize {
-        self.room().min(STRIP)
-    }
-
-    /// Where the history has the start of the strip, `up` rows above.
-    #[inline(always)]
-    pub fn position(&self, history: &History, up: usize) -> u64 {
-        let back = (up * self.width + self.column()) * self.depth.bytes() + self.cut;
-        history.end().wrapping_sub(back as u64)
-    }
-
-    /// Moves on by `pixels`, at most to the end of the row.
-    #[inline(always)]
-    pub fn advance(&mut self, pixels: usize) {
-        self.x += pixels;
-        if self.x == self.width {
-            (self.x, self.y) = (0, self.y + 1);
-        }
     }
 }

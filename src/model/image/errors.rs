@@ -4,8 +4,7 @@ use alloc::vec::Vec;
 
 use fearless_simd::Simd;
 
-use super::raster::{Raster, STRIP};
-use super::window::{MARGIN, Offset, WIDE, extend_edges};
+use super::raster::{MARGIN, Offset, Raster, STRIP, WIDE, extend_edges};
 use crate::simd::apart;
 
 /// The current row and those above it, in a ring.
@@ -41,7 +40,7 @@ const FLOOR: f32 = 1e-9;
 type Strip = [[f32; STRIP]; ROWS];
 
 #[derive(Clone, Debug)]
-pub(super) struct Errors {
+pub(crate) struct Errors {
     strips: Vec<Strip>,
     /// For each column of the open strip, the part of the estimate that the rows above give.
     above: [f32; STRIP],
