@@ -121,6 +121,8 @@ impl Side for Decoder<'_> {
 
     #[inline(always)]
     fn bit(&mut self, chance: Chance, _bit: bool) -> bool {
+        #[cfg(test)]
+        super::meter::count(Chance::SCALE.into());
         let (range, ones) = (self.now.range, split(self.now.range, chance));
         let bit = self.now.value < ones;
         self.narrow((
@@ -132,6 +134,8 @@ impl Side for Decoder<'_> {
 
     #[inline(always)]
     fn bits(&mut self, count: u32, _value: u32) -> u32 {
+        #[cfg(test)]
+        super::meter::count(1 << count);
         debug_assert!(count <= WORD_BITS);
         let value = self.locate(1 << count);
         self.narrow(share(self.now.range, 1 << count, value, value + 1));
@@ -140,6 +144,8 @@ impl Side for Decoder<'_> {
 
     #[inline(always)]
     fn word(&mut self, _value: u32) -> u32 {
+        #[cfg(test)]
+        super::meter::count(1 << WORD_BITS);
         let value = (self.now.value >> word_shift(self.now.range)).min(u32::MAX.into()) as u32;
         self.narrow(word_share(self.now.range, value));
         value
@@ -152,11 +158,15 @@ impl Side for Decoder<'_> {
 
     #[inline(always)]
     fn take(&mut self, total: u32, from: u32, to: u32) {
+        #[cfg(test)]
+        super::meter::count(total.into());
         self.narrow(share(self.now.range, total.into(), from.into(), to.into()));
     }
 
     #[inline(always)]
     fn commit(&mut self) -> Result<(), Starved> {
+        #[cfg(test)]
+        super::meter::end_step();
         if cfg!(debug_assertions) {
             assert!(self.now.end - self.committed.end <= MAX_STEP, "a step spans too many bytes");
         } else if self.now.end + MAX_STEP <= self.wire.len() {

@@ -6,6 +6,8 @@ pub mod coder;
 mod decoder;
 mod encoder;
 mod frequencies;
+#[cfg(test)]
+pub(crate) mod meter;
 mod q_estimator;
 mod side;
 

@@ -7,6 +7,8 @@ pub(crate) mod classes;
 mod gray;
 mod mixture;
 pub(crate) mod samples;
+#[cfg(test)]
+mod tests;
 pub(crate) mod text;
 
 pub(crate) use catalog::Catalog;

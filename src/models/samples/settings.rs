@@ -153,3 +153,35 @@ fn predictor(side: &mut impl Side, predictor: Predictor) -> Predictor {
         },
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec::Vec;
+
+    use super::*;
+    use crate::entropy::meter::widest_step;
+    use crate::entropy::{AdaptiveBit, Decoder, Encoder, MAX_STEP};
+
+    #[test]
+    fn the_longest_change_is_one_step() {
+        let longest = Settings {
+            held: true,
+            patched: true,
+            grid: Grid::Block { scale: 1.0 + f64::EPSILON, shift: 63 },
+            spacing: Spacing::Stepped { step: -1, rest: -1 },
+            drift: i64::MIN,
+            predictor: Predictor::Lag { lag: MOST_LAG, change: i64::MIN },
+        };
+        fn step(side: &mut impl Side, given: Settings) -> Settings {
+            AdaptiveBit::EVEN.read(side, true);
+            let settings = Settings::START.read_change(side, given);
+            side.commit().map(|()| settings).unwrap()
+        }
+        let mut wire = Vec::new();
+        let mut encoder = Encoder::new(&mut wire);
+        step(&mut encoder, longest);
+        encoder.pin();
+        let read = || assert_eq!(step(&mut Decoder::new(&wire), Settings::START), longest);
+        assert!((wire.len()..=MAX_STEP).contains(&widest_step(read)));
+    }
+}
