@@ -4,10 +4,9 @@
 //! numbers within a document is not worth that.
 
 use crate::entropy::BIT;
-use crate::format::{Effort, Layout, Memory, Model};
+use crate::format::{Effort, Layout, Memory, Model, Shape};
 use crate::model::Setup;
 use crate::models::Catalog;
-use crate::models::samples::Frames;
 
 /// Learning again costs about this part of what the content cost the first time.
 const ONE_IN: u64 = 8;
@@ -31,21 +30,21 @@ impl EvictionCost {
         self.cost = MOST.min(self.cost + cost / ONE_IN);
     }
 
-    /// What a switch to `frames` would lose.
-    pub fn against(&self, frames: Frames) -> u64 {
+    /// What a switch to `shape` would lose.
+    pub fn against(&self, shape: Shape) -> u64 {
         let footprint = |model, layout| {
             let setup = Setup { layout, memory: self.memory, priors: None };
             let found =
                 Catalog::for_encoding().strongest(Effort::Normal, &setup, |d| d.model == model);
             found?.footprint(&setup)
         };
-        let both = [(Model::Text, Layout::Bytes), (Model::Samples, frames.shape().layout)];
+        let both = [(Model::Text, Layout::Bytes), (Model::Samples, shape.layout)];
         let needed: usize = both.into_iter().filter_map(|(m, layout)| footprint(m, layout)).sum();
         if needed > self.memory.for_models() { self.cost } else { 0 }
     }
 
-    /// Notes that `frames` are now on offer.
-    pub fn forfeit(&mut self, frames: Frames) {
-        self.cost -= self.against(frames);
+    /// Notes that `shape` is now on offer.
+    pub fn forfeit(&mut self, shape: Shape) {
+        self.cost -= self.against(shape);
     }
 }

@@ -4,9 +4,9 @@ use alloc::boxed::Box;
 
 use super::pair::{Factor, Pair};
 use super::trial::Trial;
-use crate::format::Model;
+use crate::format::{Model, Shape};
 use crate::model::{Budget, Tuning};
-use crate::models::samples::{Excerpt, Frames};
+use crate::models::samples::Excerpt;
 
 /// A shape rests, unpriced, once it has lost to `text` for so many bytes.
 const PATIENCE: usize = 6 << 10;
@@ -19,7 +19,7 @@ const UNCORRECTED: Pair<Factor> = Pair { text: Factor::ONE, samples: Factor::ONE
 
 #[derive(Debug)]
 pub(super) struct Guess {
-    pub frames: Frames,
+    pub shape: Shape,
     /// For how many bytes it has lost to `text`.
     losing: usize,
     /// The corrected costs of the last few blocks, fading.
@@ -43,9 +43,9 @@ struct Correction {
 }
 
 impl Guess {
-    pub fn new(frames: Frames) -> Self {
+    pub fn new(shape: Shape) -> Self {
         Self {
-            frames,
+            shape,
             losing: 0,
             lately: Pair::default(),
             factors: UNCORRECTED,
@@ -84,7 +84,7 @@ impl Guess {
             && self.correction_for(block, estimated).is_none()
             && Trial::is_needed(estimated, block.len())
         {
-            self.trial = Trial::new(self.frames).map(Box::new);
+            self.trial = Trial::new(self.shape).map(Box::new);
         }
         if let Some(trial) = &mut self.trial {
             trial.begin(block);

@@ -7,10 +7,10 @@ use alloc::vec::Vec;
 
 use super::periods;
 use crate::entropy::BIT;
-use crate::format::{ByteOrder, Channels, Sample};
+use crate::format::{ByteOrder, Channels, Layout, Sample, Shape};
 use crate::model::Budget;
 use crate::model::total;
-use crate::models::samples::{Excerpt, Float, Frames, word};
+use crate::models::samples::{self, Excerpt, Float, word};
 
 /// The signed and the unsigned integer of each size, and the floats.
 const TYPES: [(Sample, Sample, &[Sample]); 5] = [
@@ -26,7 +26,7 @@ const GLANCE: usize = 96;
 /// A shape and its cost.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Reading {
-    pub frames: Frames,
+    pub shape: Shape,
     pub cost: u64,
 }
 
@@ -34,7 +34,9 @@ impl Reading {
     /// The cost with a handicap that settles near ties for the likelier shape: few channels,
     /// little-endian, aligned, and a wide float if the bits can be one.
     pub fn score(self) -> u64 {
-        let Frames { sample, order, channels, origin } = self.frames;
+        let Shape { layout: Layout::Samples(sample, order, channels), origin } = self.shape else {
+            return self.cost;
+        };
         let kind = match sample {
             Sample::F32 | Sample::F64 => 0,
             Sample::F16 | Sample::Bf16 => 8,
@@ -65,13 +67,14 @@ pub(super) fn best(block: Excerpt<'_>, finalists: usize, budget: &mut Budget) ->
     candidates.sort_by_key(|fit| fit.score());
     let finalists = candidates.iter().take(finalists);
     finalists
-        .map(|&Reading { frames, .. }| Reading {
-            frames,
-            cost: total(&frames.price(block, budget)),
+        .map(|&Reading { shape, .. }| Reading {
+            shape,
+            cost: total(&samples::price(shape, block, budget)),
         })
         .min_by_key(|fit| {
             // Short filters gain from splitting one channel in two, as the model's long ones do not.
-            let shown = fit.frames.channels == Channels::ONE || found.has(fit.frames.period());
+            let layout = fit.shape.layout;
+            let shown = samples::channel_count(layout) == 1 || found.has(layout.period());
             fit.score() + if shown { 0 } else { fit.cost / 8 }
         })
 }
@@ -106,7 +109,7 @@ impl Sieve<'_> {
         // The right reading is the one under which fewer changes pass the end of the range.
         let half = 1 << (8 * self.size - 1);
         let wraps = |sign: u64| {
-            self.pairs(fit.frames)
+            self.pairs(fit.shape.origin)
                 .filter(|(old, new)| (old ^ sign).abs_diff(new ^ sign) > half)
                 .count()
         };
@@ -115,21 +118,21 @@ impl Sieve<'_> {
             core::cmp::Ordering::Equal if self.size == 1 => unsigned,
             _ => signed,
         };
-        Some(Reading { frames: Frames { sample, ..fit.frames }, ..fit })
+        Some(Reading { shape: self.shape(sample, fit.shape.origin), ..fit })
     }
 
     fn floats(&self, sample: Sample) -> Option<Reading> {
         let float = Float::of(sample)?;
-        let fit = self.best_reading(sample, |frames| self.has_calm_exponents(float, frames))?;
+        let fit = self.best_reading(sample, |origin| self.has_calm_exponents(float, origin))?;
         // A lattice may save most of the bits in which wide floats differ.
         Some(Reading { cost: if self.size > 2 { fit.cost / 4 } else { fit.cost }, ..fit })
     }
 
     /// Floats are told by their exponents, which are tame and change little.
-    fn has_calm_exponents(&self, float: Float, frames: Frames) -> bool {
+    fn has_calm_exponents(&self, float: Float, origin: u64) -> bool {
         const WILD: usize = 16;
         let (mut jumps, mut numbers) = (0, 0);
-        for (old, new) in self.pairs(frames) {
+        for (old, new) in self.pairs(origin) {
             jumps += match (float.parts(old), float.parts(new)) {
                 (Some(old), Some(new)) if old.units != 0 && new.units != 0 => {
                     numbers += 1;
@@ -146,23 +149,25 @@ impl Sieve<'_> {
     }
 
     /// Of the `plausible` phases, the one under which samples change least.
-    fn best_reading(&self, sample: Sample, plausible: impl Fn(Frames) -> bool) -> Option<Reading> {
-        let Self { size, order, channels, .. } = *self;
-        (0..size as u64)
-            .map(|origin| Frames { sample, order, channels, origin })
-            .filter(|&frames| plausible(frames))
-            .map(|frames| Reading {
-                frames,
-                cost: self.changed_bits(frames) * u64::from(BIT) / size as u64,
+    fn best_reading(&self, sample: Sample, plausible: impl Fn(u64) -> bool) -> Option<Reading> {
+        (0..self.size as u64)
+            .filter(|&origin| plausible(origin))
+            .map(|origin| Reading {
+                shape: self.shape(sample, origin),
+                cost: self.changed_bits(origin) * u64::from(BIT) / self.size as u64,
             })
             .min_by_key(|fit| fit.score())
     }
 
-    fn changed_bits(&self, frames: Frames) -> u64 {
+    fn shape(&self, sample: Sample, origin: u64) -> Shape {
+        Shape { layout: Layout::Samples(sample, self.order, self.channels), origin }
+    }
+
+    fn changed_bits(&self, origin: u64) -> u64 {
         const MAGNITUDE_BITS: u32 = 2;
         let spare = 64 - 8 * self.size as u32;
         let (mut bits, mut changed, mut all) = (0, 0, 0);
-        for (old, new) in self.pairs(frames) {
+        for (old, new) in self.pairs(origin) {
             let change = ((new.wrapping_sub(old) << spare) as i64 >> spare).unsigned_abs();
             bits += MAGNITUDE_BITS + u64::BITS - change.leading_zeros();
             changed += u32::from(change != 0);
@@ -174,11 +179,12 @@ impl Sieve<'_> {
     }
 
     /// [`GLANCE`] of the newest samples, each after the one a frame earlier.
-    fn pairs(&self, frames: Frames) -> impl Iterator<Item = (u64, u64)> {
-        let (Excerpt { bytes, from, .. }, size, period) = (self.block, self.size, frames.period());
+    fn pairs(&self, origin: u64) -> impl Iterator<Item = (u64, u64)> {
+        let (Excerpt { bytes, from, .. }, size, period) =
+            (self.block, self.size, self.size * self.channels.get());
         let least = bytes.len().saturating_sub((GLANCE + 1) * size.max(4)).max(from).max(period);
-        let first = self.block.align(least, frames.origin, size);
-        let read = move |at: usize| word(&bytes[at..], size, frames.order);
+        let first = self.block.align(least, origin, size);
+        let read = move |at: usize| word(&bytes[at..], size, self.order);
         let starts = (first..bytes.len() + 1 - size).step_by(size);
         starts.cycle().take(GLANCE).map(move |at| (read(at - period), read(at)))
     }

@@ -29,8 +29,7 @@ fn walks<const N: usize>(channels: usize, write: impl Fn(i32) -> [u8; N]) -> Vec
 fn probed(bytes: &[u8]) -> (Layout, u64, u64) {
     let block = Excerpt { bytes, position: 0, from: bytes.len() - CHUNK };
     let found = probe::best(block, 12, &mut Budget::new()).unwrap();
-    let shape = found.frames.shape();
-    (shape.layout, shape.origin, found.cost / (CHUNK as u64 * u64::from(BIT)))
+    (found.shape.layout, found.shape.origin, found.cost / (CHUNK as u64 * u64::from(BIT)))
 }
 
 #[test]

@@ -14,7 +14,7 @@ use crate::entropy::BIT;
 use crate::format::{Layout, Memory, Shape};
 use crate::model::total;
 use crate::model::{Budget, CHUNK, CellCosts, LEAST_JUDGED, Tuning};
-use crate::models::samples::{Excerpt, Frames};
+use crate::models::samples::{self, Excerpt};
 
 /// What a new model spends on learning a channel, and what is lost with an old one.
 const LEARNING: u64 = 200 * BIT as u64;
@@ -47,7 +47,7 @@ struct Judged {
 
 #[derive(Clone, Copy, Debug)]
 struct Challenger {
-    frames: Frames,
+    shape: Shape,
     /// What it would have saved so far.
     lead: u64,
 }
@@ -68,7 +68,7 @@ impl Tracker {
 
     /// The shape on offer.
     pub fn shape(&self) -> Option<Shape> {
-        self.active().map(|guess| guess.frames.shape())
+        self.active().map(|guess| guess.shape)
     }
 
     fn active(&self) -> Option<&Guess> {
@@ -135,7 +135,7 @@ impl Tracker {
             // A short chunk is taken to stand to `text` as the last blocks did.
             None => Factor::ratio(guess.lately.samples, guess.lately.text).times_each(text),
         };
-        Some((guess.frames.shape(), samples))
+        Some((guess.shape, samples))
     }
 
     /// Settles the shape for the last `len` bytes, and prices them under it.
@@ -147,25 +147,25 @@ impl Tracker {
         budget: &mut Budget,
     ) -> Option<Judged> {
         let (block, tuning) = (lookback.last(len), self.tuning);
-        let mut costs = self.active().map(|guess| guess.frames.price(block, budget));
+        let mut costs = self.active().map(|guess| samples::price(guess.shape, block, budget));
         let cost = costs.as_ref().map_or(u64::MAX, total);
         let longest = if cost < text { tuning.pause_following } else { tuning.pause_searching };
         let is_noise =
             || costs.is_none() && is_noise(lookback.last(CHUNK).judged(), &[], Layout::Bytes);
         let probing = self.schedule.is_due(len, cost.min(text), longest, is_noise);
         if probing
-            && let Some(Reading { frames, .. }) =
+            && let Some(Reading { shape, .. }) =
                 probe::best(lookback.last(CHUNK), tuning.finalists, budget)
-            && self.challenger.is_none_or(|known| known.frames != frames)
+            && self.challenger.is_none_or(|known| known.shape != shape)
         {
-            self.challenger = Some(Challenger { frames, lead: 0 });
+            self.challenger = Some(Challenger { shape, lead: 0 });
         }
         if let Some(better) = self.contest(block, costs.as_ref(), text, budget) {
             self.schedule.reward(len, total(&better));
             costs = Some(better);
         }
         match self.active() {
-            Some(guess) => self.eviction.forfeit(guess.frames),
+            Some(guess) => self.eviction.forfeit(guess.shape),
             None => self.eviction.raise(text),
         }
         let (guess, costs) = (self.guess.as_mut()?, costs?);
@@ -185,24 +185,25 @@ impl Tracker {
         text: u64,
         budget: &mut Budget,
     ) -> Option<CellCosts> {
-        let Challenger { frames, lead } = self.challenger.take()?;
-        if self.active().is_some_and(|guess| guess.frames == frames) {
+        let Challenger { shape, lead } = self.challenger.take()?;
+        if self.active().is_some_and(|guess| guess.shape == shape) {
             return None;
         }
-        let costs = frames.price(block, budget);
-        let own = Reading { frames, cost: total(&costs) };
-        let (mut to_beat, mut threshold) = (text, LEARNING * frames.channels.get() as u64);
-        threshold += self.eviction.against(frames);
+        let costs = samples::price(shape, block, budget);
+        let own = Reading { shape, cost: total(&costs) };
+        let (mut to_beat, mut threshold) =
+            (text, LEARNING * samples::channel_count(shape.layout) as u64);
+        threshold += self.eviction.against(shape);
         if let Some(guess) = &mut self.guess {
             let guess_costs =
-                guess_costs.copied().unwrap_or_else(|| guess.frames.price(block, budget));
-            let rival = Reading { frames: guess.frames, cost: total(&guess_costs) };
+                guess_costs.copied().unwrap_or_else(|| samples::price(guess.shape, block, budget));
+            let rival = Reading { shape: guess.shape, cost: total(&guess_costs) };
             if rival.cost < less_margin(text) {
                 let estimated = Pair { text, samples: rival.cost };
                 if less_margin(rival.score()) < own.score() {
                     let lead = lead + less_margin(text) - rival.cost;
-                    if guess.is_resting() && lead <= self.eviction.against(guess.frames) {
-                        self.challenger = Some(Challenger { frames, lead });
+                    if guess.is_resting() && lead <= self.eviction.against(guess.shape) {
+                        self.challenger = Some(Challenger { shape, lead });
                         return None;
                     }
                     return guess.wake(block, estimated).then_some(guess_costs);
@@ -213,10 +214,10 @@ impl Tracker {
         }
         let lead = (lead + less_margin(to_beat)).checked_sub(own.cost)?;
         if lead <= threshold {
-            self.challenger = Some(Challenger { frames, lead });
+            self.challenger = Some(Challenger { shape, lead });
             return None;
         }
-        self.guess = Some(Guess::new(frames));
+        self.guess = Some(Guess::new(shape));
         Some(costs)
     }
 }

@@ -5,10 +5,10 @@
 
 use super::pair::{Factor, Pair};
 use crate::entropy::BIT;
-use crate::format::{Effort, Layout, Memory, Model};
+use crate::format::{Effort, Layout, Memory, Model, Shape};
 use crate::model::{Budget, DryRun, Entry, Setup, Tuning};
 use crate::models::Catalog;
-use crate::models::samples::{Excerpt, Frames};
+use crate::models::samples::{self, Excerpt};
 
 /// The class of each scratch model. With its history, that is the most that it holds.
 const MEMORY: u64 = 256 << 10;
@@ -17,7 +17,7 @@ const MOST_CHANNELS: usize = 32;
 
 #[derive(Debug)]
 pub(super) struct Trial {
-    frames: Frames,
+    shape: Shape,
     text: DryRun,
     samples: DryRun,
     /// How many bytes it has coded, and where the last of them ended.
@@ -38,14 +38,14 @@ impl Trial {
         samples < text && text < 8 * samples && text < 6 * u64::from(BIT) * len as u64
     }
 
-    pub fn new(frames: Frames) -> Option<Self> {
-        if frames.channels.get() > MOST_CHANNELS {
+    pub fn new(shape: Shape) -> Option<Self> {
+        if samples::channel_count(shape.layout) > MOST_CHANNELS {
             return None;
         }
         Some(Self {
-            frames,
+            shape,
             text: scratch(Model::Text, Layout::Bytes)?,
-            samples: scratch(Model::Samples, frames.shape().layout)?,
+            samples: scratch(Model::Samples, shape.layout)?,
             coded: 0,
             end: 0,
             estimated: Pair::default(),
@@ -59,7 +59,7 @@ impl Trial {
         let continues = self.coded > 0 && block.start() == self.end;
         let entry = |phase| if continues { Entry::Continues } else { Entry::Enters { phase } };
         self.text.begin(entry(0), block.len());
-        self.samples.begin(entry(self.frames.shape().phase(block.start())), block.len());
+        self.samples.begin(entry(self.shape.phase(block.start())), block.len());
         self.coded += block.len() as u64;
         self.end = block.start() + block.len() as u64;
     }

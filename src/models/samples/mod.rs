@@ -21,7 +21,7 @@ mod taps;
 mod word;
 mod work;
 
-pub(crate) use estimate::{Excerpt, Float, Frames, word};
+pub(crate) use estimate::{Excerpt, Float, channel_count, price, word};
 
 use alloc::{boxed::Box, vec::Vec};
 
