@@ -38,7 +38,7 @@ fn a_probe_finds_type_order_channels_and_phase() {
     assert_eq!(probed(&walks(5, |x| (x as i16).to_le_bytes())), (layout("i16x5"), 0, 2));
     assert_eq!(probed(&walks(4, |x| (x * 3).to_be_bytes())), (layout("i32bex4"), 0, 1));
     assert_eq!(
-        probed(&walks(1, |x| (x as f32 / 100.0).to_le_bytes())[1..]),
+        probed(&walks(1, |x| (x as f32 / 128.0 + 900.0).to_le_bytes())[1..]),
         (layout("f32x1"), 3, 1)
     );
 }
