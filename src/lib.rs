@@ -55,7 +55,8 @@ mod stream;
 
 pub use entropy::coder;
 pub use format::{
-    ByteOrder, Channels, Check, Effort, Error, Layout, Memory, Model, Sample, SettingError, Width,
+    ByteOrder, Channels, Check, Effort, Error, Fields, Format, Layout, Memory, Model, Sample,
+    SettingError, Width,
 };
 #[cfg(feature = "stream")]
 pub use io::chunks;
@@ -71,7 +72,7 @@ pub use io::{
     blocking::{bufread, write},
 };
 pub use pace::Pacer;
-pub use plan::{Search, WindowSize};
+pub use plan::{Level, Search, WindowSize};
 pub use profile::{Profile, train};
 pub use stream::{
     DecodeOptions, Decoder, Encoder, Flush, Options, Progress, Stop, compress, compress_with,

@@ -85,7 +85,7 @@ fn each_fault_of_the_header_has_its_own_error() {
         decompress(&wire).unwrap_err()
     };
     assert_eq!(with(1, b'Z'), Error::Foreign);
-    assert_eq!(with(3, 2), Error::UnknownVersion { offset: 3, version: 2 });
+    assert_eq!(with(3, 3), Error::UnknownVersion { offset: 3, version: 3 });
     assert!(matches!(with(4, 0x45), Error::Damaged { offset: 4, .. }));
     assert!(matches!(with(4, 0x0d), Error::Damaged { offset: 4, .. }));
     assert_eq!(

@@ -4,7 +4,7 @@ use super::lookback::Lookback;
 use super::survey;
 use super::tracker::Tracker;
 use crate::entropy::BIT;
-use crate::format::Memory;
+use crate::format::{Format, Memory};
 use crate::model::{Budget, Character, Chunk, Estimator, Hints, Tuning, flat};
 
 /// The cost of a byte of plain text. Any figure that beats the special models would do.
@@ -30,9 +30,13 @@ pub(crate) struct Detector {
 }
 
 impl Detector {
-    pub fn new(memory: Memory, tuning: &'static Tuning) -> Self {
-        let tracker = Tracker::new(memory, tuning);
+    pub fn new(format: Format, memory: Memory, tuning: &'static Tuning) -> Self {
+        let tracker = Tracker::new(format, memory, tuning);
         Self { lookback: Lookback::default(), tracker, is_tracking: false }
+    }
+
+    pub fn retune(&mut self, tuning: &'static Tuning) {
+        self.tracker.retune(tuning);
     }
 
     /// Starts on the next chunk. [`complete`](Self::complete) must follow until it is done.

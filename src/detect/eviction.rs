@@ -4,7 +4,7 @@
 //! numbers within a document is not worth that.
 
 use crate::entropy::BIT;
-use crate::format::{Effort, Layout, Memory, Model, Shape};
+use crate::format::{Effort, Format, Layout, Memory, Model, Shape};
 use crate::model::Setup;
 use crate::models::Catalog;
 
@@ -16,13 +16,14 @@ const MOST: u64 = (32 << 10) * BIT as u64;
 
 #[derive(Debug)]
 pub(super) struct EvictionCost {
+    format: Format,
     memory: Memory,
     cost: u64,
 }
 
 impl EvictionCost {
-    pub fn new(memory: Memory) -> Self {
-        Self { memory, cost: 0 }
+    pub fn new(format: Format, memory: Memory) -> Self {
+        Self { format, memory, cost: 0 }
     }
 
     /// Notes content that went to `text` at this `cost`.
@@ -34,8 +35,8 @@ impl EvictionCost {
     pub fn against(&self, shape: Shape) -> u64 {
         let footprint = |model, layout| {
             let setup = Setup { layout, memory: self.memory, priors: None };
-            let found =
-                Catalog::for_encoding().strongest(Effort::Normal, &setup, |d| d.model == model);
+            let found = Catalog::for_encoding(self.format)
+                .strongest(Effort::Normal, &setup, |d| d.model == model);
             found?.footprint(&setup)
         };
         let both = [(Model::Text, Layout::Bytes), (Model::Samples, shape.layout)];

@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 
 use super::pair::{Factor, Pair};
 use super::trial::Trial;
-use crate::format::{Model, Shape};
+use crate::format::{Format, Model, Shape};
 use crate::model::{Budget, Tuning};
 use crate::models::samples::Excerpt;
 
@@ -78,13 +78,13 @@ impl Guess {
     }
 
     /// Begins a trial if one is due and needed, and continues one that has begun.
-    pub fn begin_trial(&mut self, block: Excerpt<'_>, estimated: Pair<u64>) {
+    pub fn begin_trial(&mut self, format: Format, block: Excerpt<'_>, estimated: Pair<u64>) {
         if self.trial.is_none()
             && block.start() >= self.next_trial
             && self.correction_for(block, estimated).is_none()
             && Trial::is_needed(estimated, block.len())
         {
-            self.trial = Trial::new(self.shape).map(Box::new);
+            self.trial = Trial::new(format, self.shape).map(Box::new);
         }
         if let Some(trial) = &mut self.trial {
             trial.begin(block);

@@ -3,6 +3,7 @@
 //! | file | question |
 //! | --- | --- |
 //! | `headers` | does a file header announce a layout? |
+//! | `regions` | so where does each layout start and end? |
 //! | `survey` | is this chunk constant, or plain text, so that nothing need be measured? |
 //! | `noise` | is it only noise? |
 //! | `periods`, `probe` | which shape of samples suits it best? |
@@ -21,6 +22,7 @@ mod noise;
 mod pair;
 mod periods;
 mod probe;
+mod regions;
 mod schedule;
 mod survey;
 #[cfg(test)]
@@ -29,5 +31,5 @@ mod tracker;
 mod trial;
 
 pub(crate) use detector::{Detector, Scope};
-pub(crate) use headers::{Recognizer, Verdict};
 pub(crate) use noise::is_noise;
+pub(crate) use regions::{Region, Regions};

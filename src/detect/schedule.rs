@@ -11,7 +11,7 @@ const MOST_EXCUSED: usize = 7;
 
 #[derive(Debug)]
 pub(super) struct Schedule {
-    tuning: &'static Tuning,
+    pub tuning: &'static Tuning,
     /// The bytes since the last probe, and how many there should be.
     waited: usize,
     pause: usize,

@@ -11,7 +11,7 @@ use super::pair::{Factor, Pair};
 use super::probe::{self, Reading};
 use super::schedule::Schedule;
 use crate::entropy::BIT;
-use crate::format::{Layout, Memory, Shape};
+use crate::format::{Format, Layout, Memory, Shape};
 use crate::model::total;
 use crate::model::{Budget, CHUNK, CellCosts, LEAST_JUDGED, Tuning};
 use crate::models::samples::{self, Excerpt};
@@ -32,6 +32,7 @@ pub(super) struct Tracker {
     pending_text: u64,
     /// The block of the last chunk, until it is concluded.
     judged: Option<Judged>,
+    format: Format,
     tuning: &'static Tuning,
 }
 
@@ -53,17 +54,22 @@ struct Challenger {
 }
 
 impl Tracker {
-    pub fn new(memory: Memory, tuning: &'static Tuning) -> Self {
+    pub fn new(format: Format, memory: Memory, tuning: &'static Tuning) -> Self {
         Self {
             guess: None,
             challenger: None,
             schedule: Schedule::new(tuning),
-            eviction: EvictionCost::new(memory),
+            eviction: EvictionCost::new(format, memory),
             pending: 0,
             pending_text: 0,
             judged: None,
+            format,
             tuning,
         }
+    }
+
+    pub fn retune(&mut self, tuning: &'static Tuning) {
+        (self.tuning, self.schedule.tuning) = (tuning, tuning);
     }
 
     /// The shape on offer.
@@ -172,7 +178,7 @@ impl Tracker {
         let estimated = Pair { text, samples: total(&costs) };
         // A probe and a trial together would take too long.
         if !probing {
-            guess.begin_trial(block, estimated);
+            guess.begin_trial(self.format, block, estimated);
         }
         Some(Judged { len, costs: Some(costs), estimated, is_on_trial: !probing })
     }

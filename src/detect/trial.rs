@@ -5,7 +5,7 @@
 
 use super::pair::{Factor, Pair};
 use crate::entropy::BIT;
-use crate::format::{Effort, Layout, Memory, Model, Shape};
+use crate::format::{Effort, Format, Layout, Memory, Model, Shape};
 use crate::model::{Budget, DryRun, Entry, Setup, Tuning};
 use crate::models::Catalog;
 use crate::models::samples::{self, Excerpt};
@@ -38,14 +38,14 @@ impl Trial {
         samples < text && text < 8 * samples && text < 6 * u64::from(BIT) * len as u64
     }
 
-    pub fn new(shape: Shape) -> Option<Self> {
+    pub fn new(format: Format, shape: Shape) -> Option<Self> {
         if samples::channel_count(shape.layout) > MOST_CHANNELS {
             return None;
         }
         Some(Self {
             shape,
-            text: scratch(Model::Text, Layout::Bytes)?,
-            samples: scratch(Model::Samples, shape.layout)?,
+            text: scratch(format, Model::Text, Layout::Bytes)?,
+            samples: scratch(format, Model::Samples, shape.layout)?,
             coded: 0,
             end: 0,
             estimated: Pair::default(),
@@ -102,8 +102,9 @@ impl Trial {
     }
 }
 
-fn scratch(model: Model, layout: Layout) -> Option<DryRun> {
+fn scratch(format: Format, model: Model, layout: Layout) -> Option<DryRun> {
     let setup = Setup { layout, memory: Memory::new(MEMORY).ok()?, priors: None };
-    let found = Catalog::for_encoding().strongest(Effort::Normal, &setup, |d| d.model == model)?;
+    let found =
+        Catalog::for_encoding(format).strongest(Effort::Normal, &setup, |d| d.model == model)?;
     Some(found.dry_run(&setup))
 }

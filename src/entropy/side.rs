@@ -74,6 +74,11 @@ impl Interval {
     /// The interval at the start, and after each pin.
     pub const FULL: Self = Self { low: 0, range: u64::MAX };
 
+    /// The interval of a code whose first byte is less than `byte`.
+    pub(crate) const fn below(byte: u8) -> Self {
+        Self { low: 0, range: (byte as u64) << (u64::BITS - u8::BITS) }
+    }
+
     /// How many bytes [`Encoder::pin`](super::Encoder::pin) writes for this interval.
     ///
     /// An interval holds a whole aligned block of any size up to half its own, wherever it lies.

@@ -1,10 +1,11 @@
 //! What can go wrong with a stream.
 
-use alloc::vec::Vec;
+use alloc::{string::String, vec::Vec};
 use core::fmt;
 
 use super::memory::Memory;
 use super::profile_id::ProfileId;
+use super::version::Format;
 
 /// Why a stream cannot be read or written.
 ///
@@ -82,6 +83,30 @@ pub enum Error {
     },
     /// Content was written after the stream was finished.
     WriteAfterFinish,
+    /// The encoder is to write a format that lacks something which was asked of it.
+    #[non_exhaustive]
+    NotInFormat {
+        /// The format to write.
+        format: Format,
+        /// The first format that has it.
+        needed: Format,
+        /// What was asked for, such as `effort fast`.
+        choice: String,
+    },
+}
+
+impl Error {
+    /// Passes a `choice` that `needed` introduced if `format` has it.
+    pub(crate) fn unless_in(
+        format: Format,
+        needed: Format,
+        choice: fmt::Arguments<'_>,
+    ) -> Result<(), Self> {
+        if needed <= format {
+            return Ok(());
+        }
+        Err(Self::NotInFormat { format, needed, choice: alloc::fmt::format(choice) })
+    }
 }
 
 impl fmt::Display for Error {
@@ -127,6 +152,9 @@ impl fmt::Display for Error {
             Self::MessageLimit { limit } => {
                 write!(f, "a message is longer than the limit of {limit} bytes")
             }
+            Self::NotInFormat { format, needed, choice } => {
+                write!(f, "{choice} needs format {needed}, and the stream is in format {format}")
+            }
             Self::WriteAfterFinish => {
                 f.write_str("the stream is finished and takes no more content")
             }
@@ -146,6 +174,7 @@ impl From<Error> for std::io::Error {
                 ErrorKind::UnexpectedEof
             }
             Error::WriteAfterFinish => ErrorKind::BrokenPipe,
+            Error::NotInFormat { .. } => ErrorKind::InvalidInput,
             _ => ErrorKind::InvalidData,
         };
         Self::new(kind, error)

@@ -1,8 +1,12 @@
 //! What the encoder may be told about the shape of its input.
 
+use alloc::vec::Vec;
 use core::{fmt, str::FromStr};
 
+use super::fields::Fields;
+use super::sample::{ByteOrder, Sample};
 use super::setting::SettingError;
+use super::version::Format;
 
 /// The shape of the content. It only tells the encoder which models to consider: any bytes
 /// round-trip under any layout, and the decoder is never told.
@@ -32,6 +36,12 @@ pub enum Layout {
     Gray8(Width),
     /// `gray16le:WIDTH`, `gray16be:WIDTH`: rows of two-byte pixels.
     Gray16(ByteOrder, Width),
+    /// `rgb8:WIDTH`: rows of pixels with a byte each for red, green and blue. It needs format 2.
+    Rgb8(Width),
+    /// `rgba8:WIDTH`: the same with a fourth byte for opacity. It needs format 2.
+    Rgba8(Width),
+    /// `records:i64,f32`, `recordsbe:u16,f64`, …: records of mixed numbers. It needs format 2.
+    Records(ByteOrder, Fields),
 }
 
 impl Layout {
@@ -48,82 +58,19 @@ impl Layout {
             Self::Bilevel(width) => width.get().div_ceil(8),
             Self::Gray8(width) => width.get(),
             Self::Gray16(_, width) => 2 * width.get(),
+            Self::Rgb8(width) => 3 * width.get(),
+            Self::Rgba8(width) => 4 * width.get(),
+            Self::Records(_, fields) => fields.bytes(),
         }
     }
-}
 
-/// The type of one sample.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Sample {
-    /// An unsigned integer of 8 bits.
-    U8,
-    /// A signed integer of 8 bits.
-    I8,
-    /// An unsigned integer of 16 bits.
-    U16,
-    /// A signed integer of 16 bits.
-    I16,
-    /// An unsigned integer of 24 bits, in three bytes.
-    U24,
-    /// A signed integer of 24 bits, in three bytes.
-    I24,
-    /// An unsigned integer of 32 bits.
-    U32,
-    /// A signed integer of 32 bits.
-    I32,
-    /// An unsigned integer of 64 bits.
-    U64,
-    /// A signed integer of 64 bits.
-    I64,
-    /// An IEEE 754 binary16 number.
-    F16,
-    /// A bfloat16 number: the upper half of a binary32.
-    Bf16,
-    /// An IEEE 754 binary32 number.
-    F32,
-    /// An IEEE 754 binary64 number.
-    F64,
-}
-
-impl Sample {
-    /// Every type with its name, in the order of declaration, which is also the order on the wire.
-    pub(crate) const ALL: [(Self, &'static str); 14] = [
-        (Self::U8, "u8"),
-        (Self::I8, "i8"),
-        (Self::U16, "u16"),
-        (Self::I16, "i16"),
-        (Self::U24, "u24"),
-        (Self::I24, "i24"),
-        (Self::U32, "u32"),
-        (Self::I32, "i32"),
-        (Self::U64, "u64"),
-        (Self::I64, "i64"),
-        (Self::F16, "f16"),
-        (Self::Bf16, "bf16"),
-        (Self::F32, "f32"),
-        (Self::F64, "f64"),
-    ];
-
-    /// The size of one sample.
-    pub const fn bytes(self) -> usize {
+    /// The first format that can carry the layout.
+    pub(crate) fn since(self) -> Format {
         match self {
-            Self::U8 | Self::I8 => 1,
-            Self::U16 | Self::I16 | Self::F16 | Self::Bf16 => 2,
-            Self::U24 | Self::I24 => 3,
-            Self::U32 | Self::I32 | Self::F32 => 4,
-            Self::U64 | Self::I64 | Self::F64 => 8,
+            Self::Rgb8(_) | Self::Rgba8(_) | Self::Records(..) => Format::V2,
+            _ => Format::V1,
         }
     }
-}
-
-/// The order of the bytes within a sample or a pixel.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum ByteOrder {
-    /// Least significant byte first.
-    Little,
-    /// Most significant byte first.
-    Big,
 }
 
 /// A number of interleaved channels, from 1 to 256.
@@ -182,12 +129,19 @@ impl fmt::Display for Layout {
             Self::Bits => f.write_str("bits"),
             Self::Samples(sample, order, channels) => {
                 let order = if order == ByteOrder::Big { "be" } else { "" };
-                write!(f, "{}{order}x{}", Sample::ALL[sample as usize].1, channels.0)
+                write!(f, "{}{order}x{}", sample.name(), channels.0)
             }
             Self::Bilevel(width) => write!(f, "bilevel:{}", width.0),
             Self::Gray8(width) => write!(f, "gray8:{}", width.0),
             Self::Gray16(ByteOrder::Little, width) => write!(f, "gray16le:{}", width.0),
             Self::Gray16(ByteOrder::Big, width) => write!(f, "gray16be:{}", width.0),
+            Self::Rgb8(width) => write!(f, "rgb8:{}", width.0),
+            Self::Rgba8(width) => write!(f, "rgba8:{}", width.0),
+            Self::Records(order, fields) => {
+                let order = if order == ByteOrder::Big { "be" } else { "" };
+                let names: Vec<_> = fields.iter().map(Sample::name).collect();
+                write!(f, "records{order}:{}", names.join(","))
+            }
         }
     }
 }
@@ -200,14 +154,23 @@ impl FromStr for Layout {
             setting: "layout",
             text: text.into(),
             expected: "auto, bytes, bits, TYPExCHANNELS (such as i16x2, i24bex1 or f64x1), \
-                bilevel:WIDTH, gray8:WIDTH, gray16le:WIDTH or gray16be:WIDTH"
+                bilevel:WIDTH, gray8:WIDTH, gray16le:WIDTH, gray16be:WIDTH, rgb8:WIDTH, \
+                rgba8:WIDTH, records:TYPE,TYPE,... or recordsbe:TYPE,TYPE,..."
                 .into(),
         };
         let number = |digits: &str| digits.parse::<u64>().map_err(|_| unknown());
+        if let Some((kind @ ("records" | "recordsle" | "recordsbe"), names)) = text.split_once(':')
+        {
+            let order = if kind == "recordsbe" { ByteOrder::Big } else { ByteOrder::Little };
+            let types: Option<Vec<_>> = names.split(',').map(Sample::named).collect();
+            return Ok(Self::Records(order, Fields::new(&types.ok_or_else(unknown)?)?));
+        }
         if let Some((kind, width)) = text.split_once(':') {
             let image: fn(Width) -> Self = match kind {
                 "bilevel" => Self::Bilevel,
                 "gray8" => Self::Gray8,
+                "rgb8" => Self::Rgb8,
+                "rgba8" => Self::Rgba8,
                 "gray16le" => |width| Self::Gray16(ByteOrder::Little, width),
                 "gray16be" => |width| Self::Gray16(ByteOrder::Big, width),
                 _ => return Err(unknown()),
@@ -219,8 +182,7 @@ impl FromStr for Layout {
                 Some(name) => (name, ByteOrder::Big),
                 None => (kind.strip_suffix("le").unwrap_or(kind), ByteOrder::Little),
             };
-            let (sample, _) =
-                Sample::ALL.into_iter().find(|(_, known)| *known == name).ok_or_else(unknown)?;
+            let sample = Sample::named(name).ok_or_else(unknown)?;
             return Ok(Self::Samples(sample, order, Channels::new(number(channels)?)?));
         }
         match text {
@@ -249,6 +211,10 @@ mod tests {
             "gray8:1",
             "gray16le:7",
             "gray16be:7",
+            "rgb8:640",
+            "rgba8:1",
+            "records:i64,f64,f32",
+            "recordsbe:u8",
         ] {
             assert_eq!(name.parse::<Layout>().unwrap().to_string(), name);
         }
@@ -263,7 +229,8 @@ mod tests {
         let refusal = |text: &str| text.parse::<Layout>().unwrap_err().to_string();
         assert_eq!(refusal("i16x257"), "the number of channels must be from 1 to 256, not 257");
         assert_eq!(refusal("gray8:0"), "the image width must be from 1 to 1048576, not 0");
-        for text in ["", "i17x1", "i16", "gray8:", "gray16:5", "i16x-1"] {
+        for text in ["", "i17x1", "i16", "gray8:", "gray16:5", "i16x-1", "records:", "records:i8,"]
+        {
             assert!(refusal(text).contains("is no layout"), "{text}");
         }
     }

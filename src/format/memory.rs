@@ -17,6 +17,8 @@ pub struct Memory {
 const LEAST_RESERVE: usize = 8 << 10;
 /// The most content between two checks, in any class.
 const MOST_UNCHECKED: usize = 1 << 20;
+/// The most content in a block, in any class.
+const LONGEST_BLOCK: usize = 128 << 10;
 
 impl Memory {
     /// The smallest class, 64 KiB.
@@ -60,6 +62,11 @@ impl Memory {
     /// What the footprints of the live models may add up to.
     pub(crate) fn for_models(self) -> usize {
         self.bytes() - self.history() - (self.bytes() / 16).max(LEAST_RESERVE)
+    }
+
+    /// The most content in a block.
+    pub(crate) fn longest_block(self) -> usize {
+        (self.bytes() / 32).min(LONGEST_BLOCK)
     }
 
     /// The most content between two checks, and so the longest span. It is at most half the

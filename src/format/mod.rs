@@ -2,23 +2,30 @@
 
 mod check;
 mod error;
+mod fields;
+pub(crate) mod head;
 mod header;
 mod layout;
 mod memory;
 mod name;
 mod profile_id;
+mod sample;
 mod setting;
 mod shape;
+mod version;
 
 pub use check::Check;
 pub use error::Error;
-pub(crate) use header::Header;
-pub use layout::{ByteOrder, Channels, Layout, Sample, Width};
+pub use fields::Fields;
+pub(crate) use header::{Header, MAGIC, Opening};
+pub use layout::{Channels, Layout, Width};
 pub use memory::Memory;
 pub use name::{Effort, Model};
 pub use profile_id::ProfileId;
+pub use sample::{ByteOrder, Sample};
 pub use setting::SettingError;
 pub(crate) use shape::{SHAPELESS, Shape};
+pub use version::Format;
 
 /// 2^64 over the golden ratio, the multiplier of every 64-bit hash. It is part of the format.
 pub(crate) const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;

@@ -1,11 +1,12 @@
-//! The names by which callers choose models.
+//! The names by which callers choose efforts and models.
 
 use alloc::{string::String, vec::Vec};
 use core::{fmt, str::FromStr};
 
 use super::setting::SettingError;
+use super::version::Format;
 
-/// How hard the encoder tries. The decoder then has to work about as hard.
+/// How hard the encoder tries. From `Normal` up, the decoder then has to work about as hard.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Effort {
@@ -14,12 +15,60 @@ pub enum Effort {
     Normal,
     /// Smaller and slower for text and images; the same as `Normal` for bits and samples.
     Best,
+    /// About the speed of zstd -3, in fewer bytes. It needs format 2.
+    Fast,
+    /// About the speed of zstd -9. It decodes as fast as `Fast`, and needs format 2.
+    Medium,
+    /// Whatever delivers first: an adapter moves between the efforts as its transport keeps up or
+    /// waits, so the wire depends on time. Where nothing tells the time, as in a bare
+    /// [`Encoder`](crate::Encoder) and in [`compress_with`](crate::compress_with), it is `Normal`.
+    /// It needs format 2.
+    Adaptive,
 }
 
 impl Effort {
     /// Orders the efforts from the quickest up.
     pub(crate) const fn rank(self) -> u8 {
-        self as u8
+        match self {
+            Self::Fast => 0,
+            Self::Medium => 1,
+            Self::Normal | Self::Adaptive => 2,
+            Self::Best => 3,
+        }
+    }
+
+    /// The first format in which the effort can work.
+    pub(crate) const fn since(self) -> Format {
+        match self {
+            Self::Normal | Self::Best => Format::V1,
+            Self::Fast | Self::Medium | Self::Adaptive => Format::V2,
+        }
+    }
+
+    /// The name that the command uses.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Fast => "fast",
+            Self::Medium => "medium",
+            Self::Normal => "normal",
+            Self::Best => "best",
+            Self::Adaptive => "adaptive",
+        }
+    }
+}
+
+impl fmt::Display for Effort {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Effort {
+    type Err = SettingError;
+
+    fn from_str(text: &str) -> Result<Self, SettingError> {
+        let all = [Self::Fast, Self::Medium, Self::Normal, Self::Best, Self::Adaptive];
+        named("effort", text, all.into_iter(), Self::name)
     }
 }
 
@@ -106,11 +155,20 @@ impl FromStr for Model {
     type Err = SettingError;
 
     fn from_str(text: &str) -> Result<Self, SettingError> {
-        Self::all().find(|model| model.name() == text).ok_or_else(|| SettingError::Unknown {
-            setting: "model",
-            text: text.into(),
-            expected: String::from("one of ")
-                + &Self::all().map(Self::name).collect::<Vec<_>>().join(", "),
-        })
+        named("model", text, Self::all(), Self::name)
     }
+}
+
+/// The one of `all` whose name is `text`.
+fn named<T: Copy>(
+    setting: &'static str,
+    text: &str,
+    all: impl Iterator<Item = T> + Clone,
+    name: fn(T) -> &'static str,
+) -> Result<T, SettingError> {
+    all.clone().find(|&one| name(one) == text).ok_or_else(|| SettingError::Unknown {
+        setting,
+        text: text.into(),
+        expected: String::from("one of ") + &all.map(name).collect::<Vec<_>>().join(", "),
+    })
 }

@@ -32,6 +32,12 @@ impl Held {
         self.bytes.extend_from_slice(input);
     }
 
+    /// Moves on to `position`, past content that went by elsewhere. Nothing may be held.
+    pub fn skip_to(&mut self, position: u64) {
+        debug_assert_eq!(self.start, self.end());
+        self.start = position;
+    }
+
     pub fn release(&mut self, len: usize) {
         (self.skipped, self.start) = (self.skipped + len, self.start + len as u64);
     }

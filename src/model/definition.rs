@@ -2,19 +2,29 @@
 
 use alloc::boxed::Box;
 
+use super::block::BlockModel;
 use super::contract::{Alignment, Setup, SymbolModel};
 use super::dry_run::DryRun;
 use super::estimator::{Estimator, Terms};
 use super::history::History;
-use super::live::{SymbolDecoder, SymbolEncoder};
+use super::live::{LiveDecoder, LiveEncoder};
 use super::priors::Prepared;
-use crate::format::{Effort, Layout, Model, Shape};
+use crate::format::{Effort, Format, Layout, Model, Shape};
 
 /// Whether a switch to a model carries a layout and a phase.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Geometry {
     None,
     Carried,
+}
+
+/// How a model's content stands on the wire.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Coding {
+    /// As spans in the range code.
+    Symbols,
+    /// As blocks of whole bytes.
+    Blocks,
 }
 
 /// One model of the format.
@@ -25,10 +35,13 @@ pub(crate) struct Definition {
     pub model: Model,
     /// The least effort at which it is used.
     pub effort: Effort,
+    /// The first format that has it.
+    pub since: Format,
+    pub coding: Coding,
     pub geometry: Geometry,
     pub heeds_delimiters: bool,
     footprint: fn(&Setup<'_>) -> Option<usize>,
-    pub decoder: fn(&Setup<'_>) -> Box<dyn SymbolDecoder>,
+    pub decoder: fn(&Setup<'_>) -> LiveDecoder,
     /// `None` in the decoder's copy of the list.
     encoding: Option<Encoding>,
 }
@@ -36,7 +49,7 @@ pub(crate) struct Definition {
 /// What only an encoder needs of a model.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Encoding {
-    pub encoder: fn(&Setup<'_>) -> Box<dyn SymbolEncoder>,
+    pub encoder: fn(&Setup<'_>) -> LiveEncoder,
     pub prepare: fn(&[u8]) -> Option<Prepared>,
     pub alignment: fn(Layout) -> Alignment,
     pub pricing: Pricing,
@@ -49,6 +62,8 @@ pub(crate) enum Pricing {
     Estimated(Terms, fn(&Setup<'_>) -> Box<dyn Estimator>),
     /// With the shape, which was declared or detected. Such models share one state of the search.
     Shaped(Offered),
+    /// Nowhere: a block model gets its blocks from the direct planner.
+    Direct,
 }
 
 /// When a model with a geometry is a candidate for the layouts that it takes.
@@ -91,17 +106,45 @@ impl Definition {
             number,
             model,
             effort,
+            since: Format::V1,
+            coding: Coding::Symbols,
             geometry,
             heeds_delimiters: M::HEEDS_DELIMITERS,
             footprint: M::footprint,
-            decoder: |setup| Box::new(M::new(setup)),
+            decoder: |setup| LiveDecoder::Symbols(Box::new(M::new(setup))),
             encoding: Some(Encoding {
-                encoder: |setup| Box::new(M::new(setup)),
+                encoder: |setup| LiveEncoder::Symbols(Box::new(M::new(setup))),
                 prepare: M::prepare,
                 alignment: M::alignment,
                 pricing,
             }),
         }
+    }
+
+    /// A model for the fast efforts.
+    pub const fn blocks<M: BlockModel>(number: u8, model: Model, geometry: Geometry) -> Self {
+        Self {
+            number,
+            model,
+            effort: Effort::Fast,
+            since: Format::V2,
+            coding: Coding::Blocks,
+            geometry,
+            heeds_delimiters: false,
+            footprint: M::footprint,
+            decoder: |setup| LiveDecoder::Blocks(Box::new(M::new(setup))),
+            encoding: Some(Encoding {
+                encoder: |setup| LiveEncoder::Blocks(Box::new(M::new(setup))),
+                prepare: M::prepare,
+                alignment: |layout| Alignment::Prefers(layout.period()),
+                pricing: Pricing::Direct,
+            }),
+        }
+    }
+
+    /// The same model, which formats before `since` lack.
+    pub const fn since(self, since: Format) -> Self {
+        Self { since, ..self }
     }
 
     /// The same without a pointer to any code of the encoder, which the linker can then leave out.
@@ -118,11 +161,11 @@ impl Definition {
         (self.footprint)(setup).filter(|&bytes| bytes <= setup.memory.for_models())
     }
 
-    /// The model on scratch state, as a stream would start it.
+    /// A symbol model on scratch state, as a stream would start it.
     pub fn dry_run(&self, setup: &Setup<'_>) -> DryRun {
         let mut history = History::new(setup.memory.history());
         history.extend(setup.priors.map_or(&[], |priors| &priors.primer));
-        DryRun::new((self.encoding().encoder)(setup), history)
+        DryRun::new((self.encoding().encoder)(setup).into_symbols(), history)
     }
 }
 

@@ -37,6 +37,12 @@ impl History {
         self.mask + 1
     }
 
+    /// How many bytes can follow `position` before the ring wraps.
+    #[inline(always)]
+    pub fn room_after(&self, position: u64) -> usize {
+        self.reach() - (position as usize & self.mask)
+    }
+
     /// The byte at `position`, of which only the bits below the reach matter.
     #[inline(always)]
     pub fn at(&self, position: u64) -> u8 {

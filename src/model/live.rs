@@ -2,14 +2,111 @@
 //!
 //! Each direction has its own trait, so that a program which only decodes links no encoder.
 
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 
 use fearless_simd::Simd;
 
+use super::block::{Block, BlockModel, Invalid, Outcome};
+use super::budget::Budget;
 use super::contract::{Entry, Halt, Span, SymbolModel};
 use super::history::History;
 use crate::entropy::{Decoder, Encoder, Interval};
 use crate::simd::vectorized;
+
+/// A model that encodes.
+pub(crate) enum LiveEncoder {
+    Symbols(Box<dyn SymbolEncoder>),
+    Blocks(Box<dyn BlockEncoder>),
+}
+
+/// A model that decodes.
+pub(crate) enum LiveDecoder {
+    Symbols(Box<dyn SymbolDecoder>),
+    Blocks(Box<dyn BlockDecoder>),
+}
+
+impl LiveEncoder {
+    pub fn into_symbols(self) -> Box<dyn SymbolEncoder> {
+        let Self::Symbols(model) = self else { unreachable!("only a symbol model codes spans") };
+        model
+    }
+
+    pub fn symbols(&mut self) -> &mut dyn SymbolEncoder {
+        let Self::Symbols(model) = self else { unreachable!("only a symbol model codes spans") };
+        &mut **model
+    }
+
+    pub fn blocks(&mut self) -> &mut dyn BlockEncoder {
+        let Self::Blocks(model) = self else { unreachable!("only a block model codes blocks") };
+        &mut **model
+    }
+}
+
+impl LiveDecoder {
+    pub fn symbols(&mut self) -> &mut dyn SymbolDecoder {
+        let Self::Symbols(model) = self else { unreachable!("only a symbol model codes spans") };
+        &mut **model
+    }
+
+    pub fn blocks(&mut self) -> &mut dyn BlockDecoder {
+        let Self::Blocks(model) = self else { unreachable!("only a block model codes blocks") };
+        &mut **model
+    }
+}
+
+pub(crate) trait BlockEncoder: Send + Sync {
+    fn begin_encoding(&mut self, entry: Entry);
+
+    fn encode_block(
+        &mut self,
+        block: Block<'_>,
+        payload: &mut Vec<u8>,
+        budget: &mut Budget,
+    ) -> Outcome;
+}
+
+pub(crate) trait BlockDecoder: Send + Sync {
+    fn begin_decoding(&mut self, entry: Entry);
+
+    fn decode_block(
+        &mut self,
+        payload: &[u8],
+        most: usize,
+        history: &mut History,
+        budget: &mut Budget,
+    ) -> Result<(), Invalid>;
+}
+
+impl<M: BlockModel> BlockEncoder for M {
+    fn begin_encoding(&mut self, entry: Entry) {
+        self.begin(entry);
+    }
+
+    fn encode_block(
+        &mut self,
+        block: Block<'_>,
+        payload: &mut Vec<u8>,
+        budget: &mut Budget,
+    ) -> Outcome {
+        self.encode(block, payload, budget)
+    }
+}
+
+impl<M: BlockModel> BlockDecoder for M {
+    fn begin_decoding(&mut self, entry: Entry) {
+        self.begin(entry);
+    }
+
+    fn decode_block(
+        &mut self,
+        payload: &[u8],
+        most: usize,
+        history: &mut History,
+        budget: &mut Budget,
+    ) -> Result<(), Invalid> {
+        self.decode(payload, most, history, budget)
+    }
+}
 
 pub(crate) trait SymbolEncoder: Send + Sync {
     fn begin_encoding(&mut self, entry: Entry, history: &History);

@@ -1,5 +1,6 @@
 //! What a model must do, and what models share. It names no family.
 
+mod block;
 mod budget;
 mod chunk;
 mod contract;
@@ -17,15 +18,18 @@ mod priors;
 mod sheet;
 mod tuning;
 
+pub(crate) use block::{Block, Outcome};
 pub(crate) use budget::Budget;
 pub(crate) use chunk::{Chunk, Held};
 pub(crate) use contract::{Alignment, Choice, Entry, Halt, Setup, Span, SymbolModel};
 pub(crate) use costs::{CELL, CHUNK, CellCosts, LEAST_JUDGED, flat, total};
-pub(crate) use definition::{Definition, Geometry, Offered, Pricing, Target};
+pub(crate) use definition::{Coding, Definition, Geometry, Offered, Pricing, Target};
 pub(crate) use dry_run::DryRun;
 pub(crate) use estimator::{Character, Claim, Estimator, Hints, Quote, Role, Terms};
 pub(crate) use history::History;
+pub(crate) use live::{LiveDecoder, LiveEncoder};
+#[cfg(test)]
 pub(crate) use live::{SymbolDecoder, SymbolEncoder};
 pub(crate) use priors::{Prepared, Priors};
 pub(crate) use sheet::{DEAREST_CELL, Resolution, Sheet};
-pub(crate) use tuning::Tuning;
+pub(crate) use tuning::{Parse, Tuning};

@@ -2,11 +2,31 @@
 
 use crate::format::Effort;
 
+/// How hard a block model looks for matches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Parse {
+    /// It takes the first match, and skips ahead readily.
+    Sparse,
+    /// It takes the first good match.
+    Greedy,
+    /// It tries several, and waits a byte for a better one.
+    Lazy,
+    /// It tries many.
+    Thorough,
+}
+
 /// The constants that trade size for time. None of them is format.
 #[derive(Debug)]
 pub(crate) struct Tuning {
     /// The strongest models that may run.
     pub effort: Effort,
+    /// About what it takes, in nanoseconds: so many for each byte of content, and so many more for
+    /// each byte of wire. A mix of two rows goes by these.
+    pub content_work: u64,
+    pub wire_work: u64,
+    /// The most content in a block.
+    pub block: usize,
+    pub parse: Parse,
     /// The longest pause between two probes for a shape, in bytes: while there is none, and while
     /// one is followed.
     pub pause_searching: usize,

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::{bilevel, bits, classes, gray, mixture, samples, text};
-use crate::format::Effort;
+use crate::format::{Effort, Format};
 use crate::model::{Definition, Setup};
 
 /// Of two models that could do the same job, the later is the stronger. Of two states of the search
@@ -51,17 +51,18 @@ static FOR_DECODING: [Definition; COUNT] = {
 /// The models that a stream may use.
 #[derive(Clone, Debug)]
 pub(crate) struct Catalog {
+    pub format: Format,
     built_in: &'static [Definition],
     added: Vec<&'static Definition>,
 }
 
 impl Catalog {
-    pub const fn for_encoding() -> Self {
-        Self { built_in: &FOR_ENCODING, added: Vec::new() }
+    pub const fn for_encoding(format: Format) -> Self {
+        Self { format, built_in: &FOR_ENCODING, added: Vec::new() }
     }
 
-    pub const fn for_decoding() -> Self {
-        Self { built_in: &FOR_DECODING, added: Vec::new() }
+    pub const fn for_decoding(format: Format) -> Self {
+        Self { format, built_in: &FOR_DECODING, added: Vec::new() }
     }
 
     /// These models and the `added` ones.
@@ -70,7 +71,8 @@ impl Catalog {
     }
 
     pub fn all(&self) -> impl DoubleEndedIterator<Item = &'static Definition> + Clone {
-        self.built_in.iter().chain(self.added.iter().copied())
+        let all = self.built_in.iter().chain(self.added.iter().copied());
+        all.filter(|definition| definition.since <= self.format)
     }
 
     pub fn numbered(&self, number: u8) -> Option<&'static Definition> {
@@ -99,7 +101,7 @@ mod tests {
 
     #[test]
     fn numbers_are_unique_and_every_name_has_a_model() {
-        let catalog = Catalog::for_encoding();
+        let catalog = Catalog::for_encoding(Format::NEWEST);
         for definition in catalog.all() {
             assert_eq!(catalog.all().filter(|other| *other == definition).count(), 1);
         }

@@ -5,8 +5,8 @@ use alloc::vec::Vec;
 use super::Catalog;
 use crate::entropy::meter::widest_step;
 use crate::entropy::{Interval, MAX_STEP};
-use crate::format::{GOLDEN, Memory};
-use crate::model::{Budget, Choice, Definition, Entry, History, Setup, Span};
+use crate::format::{Format, GOLDEN, Memory};
+use crate::model::{Budget, Choice, Coding, Definition, Entry, History, Setup, Span};
 use crate::profile::Profile;
 
 /// Some layout of each kind, with the widest samples and pixels.
@@ -29,7 +29,8 @@ fn hostile_wire(seed: u64) -> Vec<u8> {
 
 /// Decodes spans until the wire ends or is refused.
 fn decode(definition: &Definition, setup: &Setup<'_>, mut wire: &[u8]) {
-    let (mut model, mut interval) = ((definition.decoder)(setup), Interval::FULL);
+    let (mut live, mut interval) = ((definition.decoder)(setup), Interval::FULL);
+    let model = live.symbols();
     let history = &mut History::new(setup.memory.history());
     history.extend(setup.priors.map_or(&[1; 64], |priors| &priors.primer));
     for (index, len) in SPANS.into_iter().enumerate() {
@@ -51,7 +52,8 @@ fn every_step_of_every_model_is_within_the_bound() {
     let profile = Profile::from_bytes(include_bytes!("../../tests/golden/events.profile")).unwrap();
     let wires: Vec<_> = (0..WIRES).map(hostile_wire).collect();
     let memory = Memory::new(1 << 19).unwrap();
-    for definition in Catalog::for_decoding().all() {
+    let catalog = Catalog::for_decoding(Format::NEWEST);
+    for definition in catalog.all().filter(|it| it.coding == Coding::Symbols) {
         let setups = LAYOUTS.iter().filter_map(|layout| {
             let bare = Setup { layout: layout.parse().unwrap(), memory, priors: None };
             let setups = [bare, Setup { priors: Some(profile.priors()), ..bare }];

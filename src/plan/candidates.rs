@@ -29,7 +29,7 @@ pub(super) struct Candidates {
 }
 
 /// The models on offer for one stretch of the content.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Selection {
     /// For each candidate, its model if it is on offer.
     pub targets: Vec<Option<Target>>,
@@ -37,6 +37,8 @@ pub(super) struct Selection {
     pub shaped: Option<Target>,
     /// What the detector has to look for, if anything.
     pub scope: Option<Scope>,
+    /// What takes the bytes that the model for the declared geometry would expand.
+    pub fallback: Option<Target>,
 }
 
 impl Candidates {
@@ -100,9 +102,10 @@ impl Candidates {
         let takes_every_cell = |(it, target): (&Candidate, &Option<Target>)| {
             target.is_some() && it.terms.role != Role::Occasional
         };
+        let fallback = self.list.iter().position(|it| it.terms.role == Role::Fallback);
         if shaped.is_none()
             && !self.list.iter().zip(&targets).any(takes_every_cell)
-            && let Some(fallback) = self.list.iter().position(|it| it.terms.role == Role::Fallback)
+            && let Some(fallback) = fallback
         {
             targets[fallback] = target(&self.list[fallback]);
         }
@@ -113,7 +116,7 @@ impl Candidates {
         } else {
             self.general.and_then(|general| targets[general]).map(|_| Scope::Bytes)
         };
-        Selection { targets, shaped, scope }
+        Selection { fallback: fallback.and_then(|index| targets[index]), targets, shaped, scope }
     }
 }
 
@@ -123,7 +126,7 @@ pub(super) fn shaped_target(settings: &Settings, effort: Effort, shape: Shape) -
         Pricing::Shaped(offered) => {
             settings.allows(definition.model, offered == Offered::ByDefault)
         }
-        Pricing::Estimated(..) => false,
+        Pricing::Estimated(..) | Pricing::Direct => false,
     };
     let definition =
         settings.catalog.strongest(effort, &settings.setup(shape.layout), is_offered)?;

@@ -6,7 +6,20 @@ use super::candidates::{Candidates, Selection};
 use super::prices::Offer;
 use crate::model::{Alignment, Choice, Target};
 
-/// A span for the encoder to code next.
+/// What a step of planning led to.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Step {
+    /// A span, whose content the planner holds.
+    Span(Order),
+    /// A block, whose content is the newest of the history.
+    Block(Order),
+    /// Nothing yet, and there is more to do.
+    Worked,
+    /// Nothing, until more content is taken.
+    Idle,
+}
+
+/// A span or a block for the encoder to code next.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Order {
     pub target: Target,
@@ -21,7 +34,7 @@ pub(crate) struct Order {
 pub(super) enum Boundary {
     /// More of the same search, so the last segment may go on.
     Open,
-    /// Another layout, or another stripe.
+    /// Another layout, effort or stripe.
     Cut,
     /// A flush or the end.
     Message,
@@ -57,6 +70,12 @@ impl Orders {
             longest,
             patience,
         }
+    }
+
+    /// Moves on to `position`, past content that went by elsewhere. All else must be coded.
+    pub fn skip_to(&mut self, position: u64) {
+        self.decided = position;
+        self.offers.iter_mut().for_each(|offer| offer.0 = position);
     }
 
     /// Notes what the states stand for up to position `end`.

@@ -1,272 +1,161 @@
-//! Taking content a chunk at a time, and moving it through pricing and the search.
+//! Taking the content, and passing it to the planner that the effort and the layout call for.
 
 use alloc::boxed::Box;
 
-use super::candidates::{Candidates, Selection};
-use super::orders::{Boundary, Order, Orders};
-use super::prices::{Offer, Pricer};
-use super::search::Searcher;
+use super::direct::{self, DirectPlanner, LEAST_BODY};
+use super::level::Level;
+use super::mix::Mix;
+use super::orders::{Boundary, Order, Step};
+use super::searched::SearchPlanner;
 use super::settings::Settings;
-use super::tuning;
-use crate::detect::{Recognizer, Verdict};
-use crate::format::{Layout, Shape};
-use crate::model::{Alignment, Budget, CHUNK, Chunk, Held, History, Resolution, Target};
+use super::tuning::{FAST, NORMAL};
+use crate::detect::Regions;
+use crate::entropy::BIT;
+use crate::format::{Effort, Layout};
+use crate::model::{Budget, Coding, History, Tuning};
 
-/// A chunk is at most this part of the window. Two chunks of the window go to the content that is
-/// not yet priced and to a span that waits for its alignment; the search gets the rest.
-const CHUNKS_PER_WINDOW: usize = 8;
-/// A narrower window has too few coarse cells to search.
-const LEAST_COARSE_WINDOW: usize = 1024;
-/// The most cells in a chunk, which bounds the memory of their costs.
-const MOST_CELLS: usize = CHUNK / 8;
-/// The work of reading one byte of a file header.
-const HEADER_WORK: usize = 10;
-
-/// A stretch of content under one layout.
-struct Region {
-    selection: Selection,
-    start: u64,
-    /// Where the body of a recognised file ends, and [`Layout::Auto`] takes over again.
-    end: Option<u64>,
-    /// While the region may still turn out to start with a file header.
-    recognizer: Option<Box<Recognizer>>,
-}
-
-impl Region {
-    fn new(
-        settings: &Settings,
-        candidates: &Candidates,
-        layout: Layout,
-        start: u64,
-        len: Option<u64>,
-    ) -> Self {
-        let recognizer = (layout == Layout::Auto).then(|| Box::new(Recognizer::new()));
-        Self {
-            selection: candidates.select(
-                settings,
-                settings.effort,
-                Shape::starting_at(layout, start),
-            ),
-            start,
-            end: len.and_then(|len| start.checked_add(len)),
-            recognizer,
-        }
-    }
-
-    /// The first position after `position` at which the search must be cut.
-    fn next_cut(&self, position: u64) -> u64 {
-        let stripe_end = match self.selection.shaped.map(Target::alignment) {
-            Some(Alignment::Needs(stripe)) => {
-                position + stripe as u64 - (position - self.start) % stripe as u64
-            }
-            _ => u64::MAX,
-        };
-        stripe_end.min(self.end.unwrap_or(u64::MAX))
-    }
-}
-
-/// What has to happen once the cells of a chunk are in the search.
-#[derive(Clone, Copy)]
-enum Sequel {
-    Nothing,
-    Cut,
-    Region { layout: Layout, len: Option<u64> },
-}
-
-/// How far the newest chunk has come.
-#[derive(Clone, Copy)]
-enum ChunkStage {
-    /// It ends at this position, and its hints are not complete.
-    Pricing { end: u64 },
-    /// So many of its cells are in the search.
-    Feeding { fed: usize },
-}
+/// Copying content goes at about this many bytes for each unit of work.
+const COPIED_PER_WORK: usize = 8;
 
 pub(crate) struct Planner {
     settings: Settings,
-    chunk: usize,
-    held: Held,
-    region: Region,
-    /// The layout for the content that is not yet taken, if it was changed.
-    next_layout: Option<Layout>,
-    pricer: Pricer,
-    /// The position up to which content is priced, and what the states stood for there.
-    priced: u64,
-    offer: Offer,
-    open: Option<(ChunkStage, Sequel)>,
-    searcher: Searcher,
-    orders: Orders,
+    regions: Regions,
+    mix: Mix,
+    taken: u64,
+    /// The row under which the content that is held was taken.
+    tuning: &'static Tuning,
+    /// While there is one, it gets the content.
+    direct: Option<DirectPlanner>,
+    /// Built when it is first needed. It keeps what it has learnt while blocks go by.
+    search: Option<Box<SearchPlanner>>,
+    /// Whether the next byte has another region or effort, so that what is held must be coded first.
+    is_changing: bool,
 }
 
 impl Planner {
     pub fn new(settings: Settings) -> Self {
-        let (window, candidates) = (settings.window_bytes(), Candidates::new(&settings));
-        let resolution =
-            if window < LEAST_COARSE_WINDOW { Resolution::Fine } else { candidates.resolution() };
-        let cell = resolution.cell();
-        let chunk = ((window / CHUNKS_PER_WINDOW).min(CHUNK) / cell).min(MOST_CELLS) * cell;
-        let entries = candidates.entries(resolution);
-        let region = Region::new(&settings, &candidates, settings.layout, 0, None);
-        let pricer = Pricer::new(&settings, tuning::of(settings.effort), candidates, resolution);
+        let mix = Mix::new(settings.effort.into());
         Self {
-            chunk,
-            held: Held::default(),
-            region,
-            next_layout: None,
-            priced: 0,
-            offer: pricer.offer.clone(),
-            pricer,
-            open: None,
-            searcher: Searcher::new(settings.search, &entries, (window - 2 * chunk) / cell),
-            orders: Orders::new(settings.memory.unchecked(), chunk),
+            regions: Regions::new(settings.layout, 0),
+            tuning: mix.tuning(),
+            mix,
             settings,
+            taken: 0,
+            direct: None,
+            search: None,
+            is_changing: true,
         }
     }
 
     /// How much content was taken.
     pub fn taken(&self) -> u64 {
-        self.held.end()
+        self.taken
     }
 
-    /// Takes what completes the next chunk, and says how much that was. It is called only when
-    /// [`advance`](Self::advance) has nothing to do.
-    pub fn take(&mut self, input: &[u8]) -> usize {
-        let len = input.len().min((self.chunk_end() - self.taken()) as usize);
-        self.held.extend(&input[..len]);
-        len
+    /// The row for the order that was given last.
+    pub fn tuning(&self) -> &'static Tuning {
+        self.tuning
     }
 
     pub fn set_layout(&mut self, layout: Layout) {
-        self.next_layout = Some(layout);
+        (self.regions, self.is_changing) = (Regions::new(layout, self.taken), true);
     }
 
-    /// The next span, if it is decided. The one before must have been [`coded`](Self::coded).
-    pub fn next_order(&mut self) -> Option<Order> {
-        self.orders.next(self.held.start())
-    }
-
-    /// The first `len` bytes that are not coded.
-    pub fn content(&self, len: usize) -> &[u8] {
-        &self.held.from(self.held.start())[..len]
-    }
-
-    /// Notes that `order` was coded.
-    pub fn coded(&mut self, order: Order) {
-        self.held.release(order.len);
-    }
-
-    /// Does the next piece of planning, and says whether there was one. Under `is_closing`, that
-    /// goes on until all content is decided.
-    pub fn advance(&mut self, history: &History, is_closing: bool, budget: &mut Budget) -> bool {
-        let (end, must_empty) = (self.chunk_end(), is_closing || self.next_layout.is_some());
-        if let Some((stage, sequel)) = self.open {
-            match stage {
-                ChunkStage::Pricing { end } => self.price(history, end, sequel, budget),
-                ChunkStage::Feeding { fed } => self.feed(fed, sequel, budget),
-            }
-        } else if self.taken() >= end || must_empty && self.taken() > self.priced {
-            self.look(history, end.min(self.taken()), budget);
-        } else if let Some(layout) = self.next_layout.take() {
-            self.follow(Sequel::Region { layout, len: None });
-        } else if is_closing && self.held.start() < self.priced {
-            self.collect(Boundary::Message);
-        } else {
-            return false;
+    pub fn set_level(&mut self, level: Level) {
+        if self.mix.level != level {
+            self.mix.level = level;
+            self.is_changing = true;
         }
-        true
     }
 
-    fn chunk_end(&self) -> u64 {
-        (self.priced + self.chunk as u64).min(self.region.next_cut(self.priced))
-    }
-
-    /// Opens a chunk up to position `end`, or up to the end of a file header before that.
-    fn look(&mut self, history: &History, end: u64, budget: &mut Budget) {
-        let len = (end - self.priced) as usize;
-        let (len, sequel) = match self.recognize(len, budget) {
-            Some(header) => header,
-            None if Some(end) == self.region.end => {
-                (len, Sequel::Region { layout: Layout::Auto, len: None })
-            }
-            None if end == self.region.next_cut(self.priced) => (len, Sequel::Cut),
-            None => (len, Sequel::Nothing),
+    /// Takes what completes the next chunk or block, and says how much that was. It is called only
+    /// when [`step`](Self::step) is idle.
+    #[inline]
+    pub fn take(&mut self, input: &[u8], history: &mut History, budget: &mut Budget) -> usize {
+        let room = match &mut self.direct {
+            Some(direct) => direct.room(history),
+            None => self.searching().room(),
         };
-        let chunk = Chunk::new(&self.held, history, self.priced, len);
-        self.pricer.look(chunk, &self.region.selection, budget);
-        self.open = Some((ChunkStage::Pricing { end: self.priced + len as u64 }, sequel));
+        let (stint, region_start) = (self.mix.room(self.taken), self.regions.current.start);
+        let input = &input[..input.len().min(room).min(stint.unwrap_or(room))];
+        let input = &input[..self.regions.pass(input, self.taken, budget)];
+        match &mut self.direct {
+            Some(direct) => direct.take(input, history),
+            None => self.searching().take(input),
+        }
+        budget.spend(input.len() / COPIED_PER_WORK);
+        self.taken += input.len() as u64;
+        let region = self.regions.current;
+        self.is_changing = region.start != region_start
+            && self.direct.as_ref().is_none_or(|direct| !direct.covers(region))
+            || stint == Some(input.len()) && self.mix.tuning().effort != self.tuning.effort;
+        input.len()
     }
 
-    fn price(&mut self, history: &History, end: u64, sequel: Sequel, budget: &mut Budget) {
-        let chunk = Chunk::new(&self.held, history, self.priced, (end - self.priced) as usize);
-        if !self.pricer.price(chunk, &self.settings, &self.region.selection, budget) {
-            return;
+    /// Does the next piece of planning. Under `is_closing`, that goes on until all content is
+    /// ordered. An order must be [`coded`](Self::coded) before the next step.
+    #[inline]
+    pub fn step(&mut self, history: &History, is_closing: bool, budget: &mut Budget) -> Step {
+        let boundary = match (is_closing, self.is_changing) {
+            (true, _) => Boundary::Message,
+            (false, true) => Boundary::Cut,
+            (false, false) => Boundary::Open,
+        };
+        let step = match (&mut self.direct, &mut self.search) {
+            (Some(direct), _) => direct.step(boundary),
+            (None, Some(search)) => search.step(&self.settings, history, boundary, budget),
+            (None, None) => Step::Idle,
+        };
+        if self.is_changing && matches!(step, Step::Idle) {
+            self.change();
+            return Step::Worked;
         }
-        let Pricer { offer, candidates, .. } = &self.pricer;
-        let parameters = offer.parameters.iter().zip(&mut self.offer.parameters);
-        for (candidate, (&new, old)) in candidates.list.iter().zip(parameters) {
-            if core::mem::replace(old, new) != new {
-                self.searcher.interrupt(candidate.states.clone());
-            }
-        }
-        if core::mem::replace(&mut self.offer.shaped, offer.shaped) != offer.shaped {
-            self.searcher.interrupt(candidates.shaped_state()..candidates.shaped_state() + 1);
-        }
-        self.orders.offer(end, offer);
-        (self.priced, self.open) = (end, Some((ChunkStage::Feeding { fed: 0 }, sequel)));
+        step
     }
 
-    /// If a file header ends within the next `len` bytes, how many of them it takes, and its body.
-    fn recognize(&mut self, len: usize, budget: &mut Budget) -> Option<(usize, Sequel)> {
-        let recognizer = self.region.recognizer.as_mut()?;
-        for (at, &byte) in self.held.from(self.priced)[..len].iter().enumerate() {
-            budget.spend(HEADER_WORK);
-            match recognizer.push(byte) {
-                Verdict::More => {}
-                Verdict::No => {
-                    self.region.recognizer = None;
-                    break;
-                }
-                Verdict::Body { layout, len } => {
-                    return Some((at + 1, Sequel::Region { layout, len }));
-                }
-            }
-        }
-        None
+    /// The content of the span that was ordered last, which has `len` bytes.
+    pub fn content(&self, len: usize) -> &[u8] {
+        self.search.as_ref().map_or(&[], |search| search.content(len))
     }
 
-    /// Segments are collected only after a whole chunk, since where the budget ends must not matter.
-    fn feed(&mut self, fed: usize, sequel: Sequel, budget: &mut Budget) {
-        let fed = fed + self.searcher.extend(&self.pricer.sheet, fed, budget);
-        self.open =
-            (fed < self.pricer.sheet.cells()).then_some((ChunkStage::Feeding { fed }, sequel));
-        if self.open.is_none() {
-            self.follow(sequel);
+    /// Notes that `order` was coded at this `cost`, in units of [`BIT`].
+    #[inline]
+    pub fn coded(&mut self, order: Order, cost: u64) {
+        self.mix.charge(self.tuning, order.len, cost / u64::from(u8::BITS * BIT));
+        if self.direct.is_none() {
+            self.searching().coded(order, cost);
         }
     }
 
-    fn follow(&mut self, sequel: Sequel) {
-        self.collect(if matches!(sequel, Sequel::Nothing) {
-            Boundary::Open
-        } else {
-            Boundary::Cut
+    /// The most blocks that `len` bytes are cut into, if nothing is flushed or changed.
+    pub fn most_blocks(settings: &Settings, len: u64) -> u64 {
+        let (full, laps) = (direct::longest_block(settings, &FAST), settings.memory.history());
+        let headers = if settings.layout == Layout::Auto { 2 * (len / LEAST_BODY + 1) } else { 0 };
+        len / full as u64 + len / laps as u64 + headers + 2
+    }
+
+    fn searching(&mut self) -> &mut SearchPlanner {
+        self.search.as_mut().expect("one of the planners was started")
+    }
+
+    /// Starts the planner for the next byte. If the caller named only models of one kind, they run
+    /// at any effort.
+    #[cold]
+    fn change(&mut self) {
+        let (settings, region, wanted) = (&self.settings, self.regions.current, self.mix.tuning());
+        let has_symbol_models = settings.catalog.all().any(|definition| {
+            definition.coding == Coding::Symbols && settings.allows(definition.model, true)
         });
-        if let Sequel::Region { layout, len } = sequel {
-            self.region =
-                Region::new(&self.settings, &self.pricer.candidates, layout, self.priced, len);
+        let is_quick = wanted.effort.rank() < Effort::Normal.rank();
+        self.direct = (is_quick || !has_symbol_models)
+            .then(|| DirectPlanner::new(settings, wanted, region))
+            .flatten();
+        (self.tuning, self.is_changing) = (wanted, false);
+        if self.direct.is_none() {
+            let tuning = if is_quick { &NORMAL } else { wanted };
+            let search =
+                self.search.get_or_insert_with(|| Box::new(SearchPlanner::new(settings, tuning)));
+            search.resume(settings, tuning, region, self.taken);
         }
-    }
-
-    fn collect(&mut self, boundary: Boundary) {
-        if boundary != Boundary::Open {
-            self.searcher.finish();
-        }
-        while let Some(segment) = self.searcher.pop() {
-            // Only the last cell before a boundary can be short.
-            let cell = self.pricer.sheet.resolution.cell() as u64;
-            let end = self.orders.decided + (segment.cells.end - segment.cells.start) * cell;
-            let (candidates, selection) = (&self.pricer.candidates, &self.region.selection);
-            self.orders.decide(end.min(self.priced), segment.label, candidates, selection);
-        }
-        self.orders.boundary = boundary;
     }
 }

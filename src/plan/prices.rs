@@ -45,13 +45,18 @@ impl Pricer {
     ) -> Self {
         let count = candidates.list.len();
         Self {
-            detector: Detector::new(settings.memory, tuning),
+            detector: Detector::new(settings.catalog.format, settings.memory, tuning),
             hints: Hints::none(tuning),
             claims: vec![Claim::None; count],
             sheet: Sheet::new(resolution, candidates.shaped_state() + 1),
             offer: Offer { parameters: vec![0; count], shaped: None },
             candidates,
         }
+    }
+
+    pub fn retune(&mut self, tuning: &'static Tuning) {
+        self.detector.retune(tuning);
+        (self.hints.tuning, self.offer.shaped) = (tuning, None);
     }
 
     /// Starts on a chunk. [`price`](Self::price) must follow until it is done.

@@ -2,7 +2,7 @@
 
 use alloc::{sync::Arc, vec::Vec};
 
-use crate::format::{Effort, Layout, Memory, Model, SettingError};
+use crate::format::{Effort, Format, Layout, Memory, Model, SettingError};
 use crate::model::{Priors, Setup};
 use crate::models::Catalog;
 
@@ -80,7 +80,7 @@ impl Default for Settings {
             search: Search::default(),
             window: None,
             priors: None,
-            catalog: Catalog::for_encoding(),
+            catalog: Catalog::for_encoding(Format::V1),
         }
     }
 }

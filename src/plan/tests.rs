@@ -3,7 +3,7 @@
 use alloc::{vec, vec::Vec};
 
 use super::candidates::Candidates;
-use super::orders::Order;
+use super::orders::{Order, Step};
 use super::planner::Planner;
 use super::settings::{Search, Settings, WindowSize};
 use crate::format::{Effort, GOLDEN, Layout, Memory, Model, Shape};
@@ -35,19 +35,23 @@ fn signal(len: usize) -> Vec<u8> {
 fn plan(settings: Settings, content: &[u8]) -> (Vec<Order>, usize) {
     let mut history = History::new(settings.memory.history());
     let (mut planner, mut rest) = (Planner::new(settings), content);
-    let (mut orders, mut most) = (Vec::new(), 0);
+    let (mut orders, mut most, mut is_closing) = (Vec::new(), 0, false);
     loop {
         let mut budget = Budget::new();
-        if let Some(order) = planner.next_order() {
-            history.extend(planner.content(order.len));
-            planner.coded(order);
-            orders.push(order);
-        } else if !planner.advance(&history, rest.is_empty(), &mut budget) {
-            if rest.is_empty() {
+        match planner.step(&history, is_closing, &mut budget) {
+            Step::Span(order) => {
+                history.extend(planner.content(order.len));
+                planner.coded(order, 0);
+                orders.push(order);
+            }
+            Step::Block(_) => unreachable!("these tests use the search"),
+            Step::Worked => {}
+            Step::Idle if is_closing => {
                 assert_eq!(history.end(), content.len() as u64);
                 return (orders, most);
             }
-            rest = &rest[planner.take(rest)..];
+            Step::Idle if rest.is_empty() => is_closing = true,
+            Step::Idle => rest = &rest[planner.take(rest, &mut history, &mut budget)..],
         }
         most = most.max(budget.spent());
     }

@@ -3,7 +3,8 @@
 use crc32fast::Hasher;
 
 use super::control::Control;
-use crate::format::{Check, Header};
+use crate::format::{Check, Format, Header};
+use crate::model::{Budget, History};
 
 /// No span starts this many wire bytes after a check. That also bounds a pending carry.
 const WIRE_INTERVAL: u64 = 16 << 10;
@@ -16,7 +17,12 @@ const MOST_SWITCH_WORK: usize = 1 << 20;
 pub(super) const CHECK_LEN: usize = 4;
 
 /// Checksumming goes at about this many bytes for each unit of work.
-pub(super) const BYTES_PER_WORK: usize = 4;
+const BYTES_PER_WORK: usize = 8;
+/// Content is checksummed once so much has gathered, which is quicker than a message at a time.
+const BATCH: u64 = 4096;
+
+/// What format 2 flips in the checksum of a flush, so that damage cannot turn one into a check.
+const FLUSH_PATTERN: u32 = 0x5555_5555;
 
 /// What a switch pays towards the next check, in proportion to the work that it may cause.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,59 +34,86 @@ impl SwitchWork {
     pub const BUILD: usize = MOST_SWITCH_WORK / 4;
 }
 
+/// Positions here are those of the history, which holds all content since the last check.
 #[derive(Clone, Debug)]
 pub(super) struct Checks {
-    header: Header,
-    /// Over the header and all content so far.
+    pub header: Header,
+    /// Over the header, and all content up to `summed`.
     crc: Hasher,
-    /// The content since the last check.
-    unchecked: usize,
-    /// What the switches since then have paid.
+    summed: u64,
+    /// Where the content ends that is coded, and that which has passed a check.
+    end: u64,
+    pub verified: u64,
+    /// What the switches since the last check have paid.
     switch_work: usize,
     /// The wire offset just after the last check, or of the header.
     checked_at: u64,
 }
 
 impl Checks {
-    pub fn new(header: Header, offset: u64) -> Self {
+    /// For a stream whose header stands at wire offset `offset`, and whose content at `start`.
+    pub fn new(header: Header, offset: u64, start: u64) -> Self {
         let mut crc = Hasher::new();
         crc.update(&header.to_bytes());
-        Self { header, crc, unchecked: 0, switch_work: 0, checked_at: offset }
+        Self {
+            header,
+            crc,
+            summed: start,
+            end: start,
+            verified: start,
+            switch_work: 0,
+            checked_at: offset,
+        }
     }
 
-    pub fn add(&mut self, content: &[u8]) {
-        self.crc.update(content);
-        self.unchecked += content.len();
+    /// Notes that the content is coded up to position `end`.
+    #[inline]
+    pub fn cover(&mut self, history: &History, end: u64, budget: &mut Budget) {
+        self.end = end;
+        if end - self.summed >= BATCH {
+            budget.spend((end - self.summed) as usize / BYTES_PER_WORK);
+            self.sum(history);
+        }
+    }
+
+    fn sum(&mut self, history: &History) {
+        while self.summed < self.end {
+            let piece = history.piece(self.summed, (self.end - self.summed) as usize);
+            self.crc.update(piece);
+            self.summed += piece.len() as u64;
+        }
     }
 
     pub fn pay(&mut self, SwitchWork(switch_work): SwitchWork) {
         self.switch_work += switch_work;
     }
 
-    /// How long a span may be whose control starts at wire offset `offset`.
+    /// How long a span or a block may be whose control or head starts at wire offset `offset`.
+    #[inline]
     pub fn room(&self, offset: u64) -> usize {
         if offset - self.checked_at >= WIRE_INTERVAL || self.switch_work >= MOST_SWITCH_WORK {
             0
         } else {
-            self.header.memory.unchecked() - self.unchecked
+            self.header.memory.unchecked() - (self.end - self.verified) as usize
         }
     }
 
-    /// The check that follows the pin of `control`, if it has one. The last check is complemented,
-    /// so that damage cannot turn an earlier one into the end.
-    pub fn after(&self, control: Control) -> Option<[u8; CHECK_LEN]> {
-        let crc = self.crc.clone().finalize();
-        match control {
-            Control::End => Some(!crc),
-            Control::Check => Some(crc),
-            Control::Flush => (self.header.check == Check::Flush).then_some(crc),
-            Control::Span(_) => None,
-        }
-        .map(u32::to_le_bytes)
+    /// The check that follows `control`, if it has one. The last check is complemented, so that
+    /// damage cannot turn an earlier one into the end.
+    #[inline]
+    pub fn after(&mut self, control: &Control, history: &History) -> Option<[u8; CHECK_LEN]> {
+        let flipped = match (control, self.header.check, self.header.format) {
+            (Control::Span(_), ..) | (Control::Flush, Check::Periodic, _) => return None,
+            (Control::Check, ..) | (Control::Flush, Check::Flush, Format::V1) => 0,
+            (Control::Flush, Check::Flush, Format::V2) => FLUSH_PATTERN,
+            (Control::End, ..) => u32::MAX,
+        };
+        self.sum(history);
+        Some((self.crc.clone().finalize() ^ flipped).to_le_bytes())
     }
 
     /// Notes a check that ends at wire offset `offset`.
     pub fn passed(&mut self, offset: u64) {
-        (self.unchecked, self.switch_work, self.checked_at) = (0, 0, offset);
+        (self.verified, self.switch_work, self.checked_at) = (self.end, 0, offset);
     }
 }

@@ -4,9 +4,10 @@
 //! escape is coded in one of two quicker forms: as the span's length, or as a flag after each
 //! *delimiter*, the byte that came last before the last flush.
 
-use crate::entropy::{AdaptiveBit, Side, Starved};
-use crate::format::{ByteOrder, Channels, Layout, SHAPELESS, Sample, Shape, Width};
-use crate::model::{Geometry, Halt, Target};
+use super::geometry::code_layout;
+use crate::entropy::{AdaptiveBit, Interval, Side, Starved};
+use crate::format::{Format, MAGIC, SHAPELESS, Shape};
+use crate::model::{Coding, Geometry, Halt, Target};
 use crate::models::Catalog;
 
 #[derive(Clone, Copy, Debug)]
@@ -28,6 +29,8 @@ pub(super) enum Extent {
     Bytes(usize),
     /// Up to a delimiter whose flag is set.
     Delimited,
+    /// The code is pinned, and blocks follow.
+    Blocks,
 }
 
 /// Models are named by their place among the most recent, which start as these numbers: text,
@@ -41,7 +44,6 @@ const DELIMITER_CONTEXTS: usize = 32;
 const ROUND: usize = 32;
 /// The bits that give the position of a length's top bit.
 const SIZE_BITS: u32 = 5;
-const WIDTH_BITS: u32 = Width::MAX.get().ilog2();
 
 /// The contexts of the adaptive bits. Each takes the index in its comment.
 #[derive(Clone, Copy)]
@@ -92,7 +94,7 @@ const STARTS: [usize; 13] = {
 type Bits = [AdaptiveBit; STARTS[STARTS.len() - 1]];
 
 /// The most adaptive bits in a control. Each costs at most two bytes, and the raw bits at most
-/// eleven, which keeps a control within one step of the coder.
+/// twenty-four, which keeps a control within one step of the coder.
 const MOST_DECISIONS: usize = 16;
 
 /// Reads adaptive bits and remembers them, to be learnt once the step has committed.
@@ -141,27 +143,8 @@ impl<'a, C: Side> Reader<'a, C> {
         self.raw(u8::BITS, given.into()) as u8
     }
 
-    fn layout(&mut self, given: Layout) -> Option<Layout> {
-        let (kind, order, sample, size) = match given {
-            Layout::Samples(sample, order, channels) => (0, order, sample, channels.get()),
-            Layout::Bilevel(width) => (1, ByteOrder::Little, Sample::U8, width.get()),
-            Layout::Gray8(width) => (2, ByteOrder::Little, Sample::U8, width.get()),
-            Layout::Gray16(order, width) => (3, order, Sample::U8, width.get()),
-            Layout::Auto | Layout::Bytes | Layout::Bits => (0, ByteOrder::Little, Sample::U8, 1),
-        };
-        let kind = self.raw(2, kind);
-        let is_big = matches!(kind, 0 | 3) && self.raw(1, (order == ByteOrder::Big).into()) == 1;
-        let order = if is_big { ByteOrder::Big } else { ByteOrder::Little };
-        if kind == 0 {
-            let sample = self.raw(4, sample as usize);
-            let channels = Channels::new(self.raw(u8::BITS, size - 1) as u64 + 1).ok()?;
-            return Some(Layout::Samples(Sample::ALL.get(sample)?.0, order, channels));
-        }
-        let width = Width::new(self.raw(WIDTH_BITS, size - 1) as u64 + 1).ok()?;
-        Some([Layout::Bilevel(width), Layout::Gray8(width), Layout::Gray16(order, width)][kind - 1])
-    }
-
-    fn shape(&mut self, old: Shape, given: Shape, position: u64) -> Result<Shape, &'static str> {
+    fn shape(&mut self, past: &Past, given: Shape, position: u64) -> Result<Shape, &'static str> {
+        let old = past.shape;
         let keeps =
             old != SHAPELESS && self.flag(Context::KeepsLayout, 0, given.layout == old.layout);
         if keeps && self.flag(Context::KeepsOrigin, 0, given == old) {
@@ -170,7 +153,8 @@ impl<'a, C: Side> Reader<'a, C> {
         let layout = if keeps {
             old.layout
         } else {
-            self.layout(given.layout).ok_or("a sample type is unknown")?
+            code_layout(self.side, past.catalog.format, given.layout)
+                .ok_or("a layout or a sample type is unknown")?
         };
         let period = layout.period();
         let phase = self.raw(period.next_power_of_two().ilog2(), given.phase(position));
@@ -212,15 +196,16 @@ impl<'a, C: Side> Reader<'a, C> {
                 let definition = past.catalog.numbered(number).ok_or("a model is unknown")?;
                 let shape = match definition.geometry {
                     Geometry::None => SHAPELESS,
-                    Geometry::Carried => self.shape(
-                        past.shape,
-                        wanted.map_or(SHAPELESS, |target| target.shape),
-                        position,
-                    )?,
+                    Geometry::Carried => {
+                        self.shape(past, wanted.map_or(SHAPELESS, |target| target.shape), position)?
+                    }
                 };
                 Target { definition, shape }
             }
         };
+        if target.definition.coding == Coding::Blocks {
+            return Ok(SpanHead { target, extent: Extent::Blocks });
+        }
         if target.definition.heeds_delimiters
             && self.flag(Context::IsDelimited, 0, extent == Some(Extent::Delimited))
         {
@@ -237,6 +222,14 @@ impl<'a, C: Side> Reader<'a, C> {
 
 fn model_context(number: u8) -> usize {
     usize::from(number).min(MODEL_CONTEXTS - 1)
+}
+
+/// The interval with which a code starts. In format 2 its first byte is never that of a header.
+pub(super) const fn fresh_interval(format: Format) -> Interval {
+    match format {
+        Format::V1 => Interval::FULL,
+        Format::V2 => Interval::below(MAGIC[0]),
+    }
 }
 
 /// What the next control is coded against.
@@ -259,7 +252,7 @@ impl Past {
 
     fn control_context(&self) -> usize {
         match self.control {
-            Control::Span(SpanHead { extent: Extent::Bytes(_), .. }) => 0,
+            Control::Span(SpanHead { extent: Extent::Bytes(_) | Extent::Blocks, .. }) => 0,
             Control::Span(SpanHead { extent: Extent::Delimited, .. }) => 1,
             Control::Flush => 2,
             Control::Check | Control::End => 3,

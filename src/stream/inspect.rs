@@ -6,8 +6,10 @@ use core::ops::Range;
 use super::decoder::{Decoder, SpanRecord};
 use super::options::DecodeOptions;
 use super::progress::Stop;
-use super::whole::PIECE;
 use crate::format::{Effort, Error, Layout, Model, SHAPELESS};
+
+/// The content that is decoded, and discarded, at once.
+const PIECE: usize = 4096;
 
 /// A stretch of content under one model, with one geometry and, for a forward model, one probability.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -5,6 +5,7 @@ mod checks;
 mod control;
 mod decoder;
 mod encoder;
+mod geometry;
 pub mod inspect;
 mod options;
 mod progress;

@@ -2,10 +2,10 @@
 
 use alloc::vec::Vec;
 
-use crate::format::{Check, Effort, Layout, Memory, Model};
+use crate::format::{Check, Effort, Error, Format, Layout, Memory, Model};
 use crate::model::Definition;
 use crate::models::Catalog;
-use crate::plan::{Search, Settings, WindowSize};
+use crate::plan::{Planner, Search, Settings, WindowSize};
 use crate::profile::Profile;
 
 /// What a read-side encoder does when its source has nothing ready.
@@ -30,7 +30,9 @@ pub(crate) enum Idle {
 pub struct Options {
     pub(crate) layout: Layout,
     pub(crate) effort: Effort,
-    pub(crate) check: Check,
+    /// Each `None` until it is asked for.
+    pub(crate) format: Option<Format>,
+    pub(crate) check: Option<Check>,
     pub(crate) memory: Memory,
     pub(crate) models: Option<Vec<Model>>,
     pub(crate) search: Search,
@@ -59,18 +61,26 @@ impl Options {
         Self { effort, ..self }
     }
 
-    /// Where checks stand; [`Check::Periodic`] by default.
-    pub fn check(self, check: Check) -> Self {
-        Self { check, ..self }
+    /// The format to write. By default that is [`Format::V1`], which every release reads, unless
+    /// the effort, the layout or a named model needs a later one.
+    pub fn format(self, format: Format) -> Self {
+        Self { format: Some(format), ..self }
     }
 
-    /// The memory class; [`Memory::DEFAULT`] by default. The encoder holds that much and its window.
+    /// Where checks stand; [`Check::Periodic`] by default.
+    pub fn check(self, check: Check) -> Self {
+        Self { check: Some(check), ..self }
+    }
+
+    /// The memory class; [`Memory::DEFAULT`] by default. It bounds the decoder. The encoder holds
+    /// that much, and from normal effort up about a mebibyte more for its search.
     pub fn memory(self, memory: Memory) -> Self {
         Self { memory, ..self }
     }
 
     /// Considers exactly these models, not those that the layout suggests. Bytes that none of them
-    /// can take are stored. Of several models for one kind of image, the strongest is used.
+    /// can take are stored. Of several models for one kind of image, the strongest is used. If
+    /// all are for the quick efforts, or none is, they run whatever the effort.
     pub fn models(self, models: impl IntoIterator<Item = Model>) -> Self {
         Self { models: Some(models.into_iter().collect()), ..self }
     }
@@ -80,7 +90,8 @@ impl Options {
         Self { search, ..self }
     }
 
-    /// How far the search looks ahead: by default 64 KiB, or 1 KiB for [`Search::Window`].
+    /// How far the search looks ahead: by default 64 KiB, or 1 KiB for [`Search::Window`]. The
+    /// quick efforts hold one block, which is no longer than a window that is given here.
     pub fn window(self, window: WindowSize) -> Self {
         Self { window: Some(window), ..self }
     }
@@ -97,6 +108,55 @@ impl Options {
         Self { idle: Idle::Hold, ..self }
     }
 
+    /// Checks that the options agree. An encoder whose options do not fails at its first call.
+    ///
+    /// # Errors
+    /// [`Error::NotInFormat`] if the format that was asked for lacks the effort, the layout or a
+    /// named model.
+    pub fn validate(&self) -> Result<(), Error> {
+        let Some(format) = self.format else { return Ok(()) };
+        Error::unless_in(format, self.effort.since(), format_args!("effort {}", self.effort))?;
+        Error::unless_in(format, self.layout.since(), format_args!("layout {}", self.layout))?;
+        self.named_models().try_for_each(|(model, since)| {
+            Error::unless_in(format, since, format_args!("model {model}"))
+        })
+    }
+
+    /// The most wire that a stream of `len` bytes takes, if nothing is flushed or changed on the way.
+    ///
+    /// At the quick efforts that holds for any content. From normal effort up it holds for content
+    /// that nothing shrinks, and other content passes it only if it is made to mislead the search.
+    ///
+    /// ```
+    /// use switchback::{Effort, Options};
+    ///
+    /// assert!(Options::new().effort(Effort::Fast).wire_bound(1_000_000) < 1_010_000);
+    /// ```
+    pub fn wire_bound(&self, len: u64) -> u64 {
+        /// A header, the end, and what `text` loses on the noise that it is given to learn from.
+        const FIXED: u64 = 256;
+        /// A switch with the longest layout, a check, and a head.
+        const EACH_BLOCK: u64 = 64;
+        let blocks = Planner::most_blocks(&self.settings(), len);
+        len.saturating_add(blocks.saturating_mul(EACH_BLOCK)).saturating_add(FIXED)
+    }
+
+    /// The format that was asked for, or else the first that has all that was.
+    pub(crate) fn written_format(&self) -> Format {
+        let needed = self.named_models().map(|(_, since)| since);
+        self.format.unwrap_or_else(|| {
+            needed.fold(self.effort.since().max(self.layout.since()), Format::max)
+        })
+    }
+
+    /// Each model that was named, and the first format that has it.
+    fn named_models(&self) -> impl Iterator<Item = (Model, Format)> {
+        let catalog = Catalog::for_encoding(Format::NEWEST);
+        self.models.iter().flatten().filter_map(move |&model| {
+            Some((model, catalog.all().filter(|it| it.model == model).map(|it| it.since).min()?))
+        })
+    }
+
     pub(super) fn settings(&self) -> Settings {
         Settings {
             layout: self.layout,
@@ -106,7 +166,7 @@ impl Options {
             search: self.search,
             window: self.window,
             priors: self.profile.as_ref().map(|profile| profile.priors().clone()),
-            catalog: Catalog::for_encoding().with(&self.added),
+            catalog: Catalog::for_encoding(self.written_format()).with(&self.added),
         }
     }
 }

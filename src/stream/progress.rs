@@ -1,6 +1,13 @@
 //! What a call of the core is asked to do, and what it reports.
 
+use alloc::vec::Vec;
 use core::time::Duration;
+
+use crate::format::Error;
+
+/// The room that is made in a vector for one call: at first, and at most.
+const FIRST_ROOM: usize = 256;
+const MOST_ROOM: usize = 64 << 10;
 
 /// What the encoder does once it has taken all the input of a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,4 +59,31 @@ impl Progress {
     pub fn work(&self) -> Duration {
         Duration::from_nanos(self.work as u64)
     }
+}
+
+/// Repeats `call` while it stops for room or to yield, and appends what it writes to `output`.
+pub(super) fn append(
+    input: &[u8],
+    output: &mut Vec<u8>,
+    mut call: impl FnMut(&[u8], &mut [u8]) -> Result<Progress, Error>,
+) -> Result<Progress, Error> {
+    let mut all = Progress { consumed: 0, produced: 0, stop: Stop::Yield, work: 0 };
+    let (start, mut room) = (output.len(), FIRST_ROOM);
+    let outcome = loop {
+        let end = start + all.produced;
+        output.resize(output.len().max(end + room), 0);
+        let last = match call(&input[all.consumed..], &mut output[end..]) {
+            Ok(progress) => progress,
+            Err(error) => break Err(error),
+        };
+        (all.consumed, all.produced) = (all.consumed + last.consumed, all.produced + last.produced);
+        (all.stop, all.work) = (last.stop, all.work.saturating_add(last.work));
+        match last.stop {
+            Stop::NeedsRoom => room = MOST_ROOM.min(4 * room),
+            Stop::Yield => {}
+            _ => break Ok(all),
+        }
+    };
+    output.truncate(start + all.produced);
+    outcome
 }

@@ -8,9 +8,6 @@ use super::options::{DecodeOptions, Options};
 use super::progress::{Flush, Stop};
 use crate::format::Error;
 
-/// The bytes that one call of the core may produce.
-pub(super) const PIECE: usize = 4096;
-
 /// Encodes `content` as one stream, with the default options.
 ///
 /// ```
@@ -24,17 +21,15 @@ pub fn compress(content: &[u8]) -> Vec<u8> {
 }
 
 /// Encodes `content` as one stream.
-pub fn compress_with(mut content: &[u8], options: &Options) -> Vec<u8> {
-    let (mut encoder, mut wire, mut piece) =
-        (Encoder::with_options(options), Vec::new(), [0; PIECE]);
-    loop {
-        let progress =
-            encoder.encode(content, &mut piece, Flush::Finish).expect("no content follows the end");
-        content = &content[progress.consumed..];
-        wire.extend_from_slice(&piece[..progress.produced]);
-        if progress.stop == Stop::Finished {
-            return wire;
-        }
+///
+/// # Panics
+/// If `options` [contradict one another](Options::validate), which takes a call of
+/// [`Options::format`]. [`Encoder::encode_to_vec`] returns that error instead.
+pub fn compress_with(content: &[u8], options: &Options) -> Vec<u8> {
+    let mut wire = Vec::new();
+    match Encoder::with_options(options).encode_to_vec(content, &mut wire, Flush::Finish) {
+        Ok(()) => wire,
+        Err(error) => panic!("{error}"),
     }
 }
 
@@ -54,12 +49,10 @@ pub fn decompress(wire: &[u8]) -> Result<Vec<u8>, Error> {
 /// # Errors
 /// If `wire` is not complete, valid streams, or passes a limit of `options`.
 pub fn decompress_with(mut wire: &[u8], options: &DecodeOptions) -> Result<Vec<u8>, Error> {
-    let (mut decoder, mut content, mut piece) =
-        (Decoder::with_options(options), Vec::new(), [0; PIECE]);
+    let (mut decoder, mut content) = (Decoder::with_options(options), Vec::new());
     loop {
-        let progress = decoder.decode(wire, &mut piece)?;
+        let progress = decoder.decode_to_vec(wire, &mut content)?;
         wire = &wire[progress.consumed..];
-        content.extend_from_slice(&piece[..progress.produced]);
         if progress.stop == Stop::NeedsInput || decoder.is_done() {
             return decoder.end_of_input().map(|()| content);
         }

@@ -2,9 +2,11 @@
 
 use std::sync::LazyLock;
 
-use switchback::{DecodeOptions, Effort, Layout, Model, Options, Profile, compress_with};
+use switchback::{DecodeOptions, Effort, Format, Layout, Model, Options, Profile, compress_with};
 
 use super::{content, drive};
+
+pub const EFFORTS: [Effort; 4] = [Effort::Fast, Effort::Medium, Effort::Normal, Effort::Best];
 
 const LAYOUTS: [&str; 9] = [
     "bits",
@@ -30,12 +32,18 @@ pub static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
     let mut cases = Vec::new();
     for model in Model::all() {
         let before = cases.len();
-        for effort in [Effort::Normal, Effort::Best] {
+        for effort in EFFORTS {
             cases.extend(layouts.iter().filter_map(|&layout| Case::alone(model, effort, layout)));
         }
         assert!(cases.len() > before, "no layout of the tests reaches {model}");
     }
     cases.extend(layouts.map(|layout| Case::new("default", layout, Options::new())));
+    for effort in EFFORTS {
+        let options = Options::new().format(Format::V2).effort(effort);
+        cases.push(Case::new(&format!("v2.{effort}"), Layout::Auto, options.clone()));
+        let primed = options.profile(PROFILE.clone());
+        cases.push(Case::new(&format!("v2.{effort}.primed"), Layout::Bytes, primed));
+    }
     cases.push(Case::new("primed", Layout::Bytes, Options::new().profile(PROFILE.clone())));
     let published = Options::new().models([Model::QCoder, Model::Bernoulli]);
     cases.push(Case::new("published", Layout::Bits, published));

@@ -9,7 +9,11 @@ pub mod signals;
 
 use proptest::test_runner::{Config, RngSeed};
 
-/// So many cases from a fixed seed, so that every run tries the same ones.
+/// So many cases from the seed in `PROPTEST_RNG_SEED`, or else from a fixed one, so that every run
+/// tries the same. `PROPTEST_CASES` overrides their number.
 pub fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(0x5b), failure_persistence: None, ..Config::default() }
+    let number = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().expect(name));
+    let rng_seed = RngSeed::Fixed(number("PROPTEST_RNG_SEED").unwrap_or(0x5b));
+    let cases = number("PROPTEST_CASES").map_or(cases, |cases| cases as u32);
+    Config { cases, rng_seed, failure_persistence: None, ..Config::default() }
 }

@@ -6,11 +6,11 @@ use alloc::{boxed::Box, vec::Vec};
 use core::fmt;
 
 pub(super) use self::reader::SpanRecord;
-use self::reader::{Event, Reader};
+use self::reader::{Event, StreamReader};
 use super::options::{DecodeOptions, Release};
-use super::progress::{Progress, Stop};
+use super::progress::{Progress, Stop, append};
 use crate::entropy::MAX_STEP;
-use crate::format::{Check, Error, Header};
+use crate::format::{Check, Error, Opening};
 use crate::model::Budget;
 use crate::profile::Profile;
 
@@ -45,12 +45,17 @@ const ROUND_WORK: usize = 100;
 pub struct Decoder {
     options: DecodeOptions,
     /// The stream whose header was read, until all its content is handed out.
-    reader: Option<Box<Reader>>,
+    reader: Option<Box<StreamReader>>,
     /// Input that was consumed but that the reader is not done with: less than a step and a window.
     carried: Vec<u8>,
     /// What to report once the content before it is handed out.
     due: Option<Result<Stop, Error>>,
+    /// The bytes of a skippable record that are still to come.
+    skipping: u64,
     has_finished_one: bool,
+    unfinished: u64,
+    /// Where the checked content ended when the last reader was dropped.
+    checked: u64,
     total_in: u64,
     total_out: u64,
     /// The spans that were completed, if an inspector wants them.
@@ -70,7 +75,10 @@ impl Decoder {
             reader: None,
             carried: Vec::new(),
             due: None,
+            skipping: 0,
             has_finished_one: false,
+            unfinished: 0,
+            checked: 0,
             total_in: 0,
             total_out: 0,
             records: None,
@@ -95,10 +103,10 @@ impl Decoder {
             if self.has_content() {
                 break Stop::NeedsRoom;
             }
-            match self.due.clone() {
-                Some(Err(error)) if consumed + produced == 0 => return Err(error),
+            match &self.due {
+                Some(Err(error)) if consumed + produced == 0 => return Err(error.clone()),
                 Some(Err(_)) => break Stop::Yield,
-                Some(Ok(stop)) => break self.report(stop),
+                &Some(Ok(stop)) => break self.report(stop),
                 None if is_starved => break Stop::NeedsInput,
                 None if budget.is_spent() => break Stop::Yield,
                 None => {}
@@ -109,10 +117,20 @@ impl Decoder {
                 Ok(Event::Advanced) => {}
                 Ok(Event::Starved) => is_starved = consumed == input.len(),
                 Ok(Event::Reached(stop)) => self.due = Some(Ok(stop)),
+                Ok(Event::Abandoned) => self.abandon(),
                 Err(error) => self.due = Some(Err(error)),
             }
         };
         Ok(Progress { consumed, produced, stop, work: budget.spent() })
+    }
+
+    /// As [`decode`](Self::decode), but it appends to `output`, and stops neither for room nor to
+    /// yield. For input that you do not trust, set [`DecodeOptions::max_output`].
+    ///
+    /// # Errors
+    /// As [`decode`](Self::decode). The content before the fault is appended first.
+    pub fn decode_to_vec(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<Progress, Error> {
+        append(input, output, |input, room| self.decode(input, room))
     }
 
     /// Says that no more input will come. Call it once [`decode`](Self::decode) needs input.
@@ -130,9 +148,10 @@ impl Decoder {
         match (&self.due, &self.reader) {
             (Some(Err(error)), _) => Err(error.clone()),
             (Some(Ok(Stop::Finished)), _) => Ok(()),
-            _ if !self.carried.is_empty() => Err(Error::Truncated { offset }),
+            _ if !self.carried.is_empty() || self.skipping > 0 => Err(Error::Truncated { offset }),
             (_, None) if self.has_finished_one => Ok(()),
-            (_, None) => Err(Error::Empty),
+            (_, None) if offset == 0 => Err(Error::Empty),
+            (_, None) => Err(Error::Truncated { offset }),
             (_, Some(reader)) if !reader.rests_at(offset) => Err(Error::Truncated { offset }),
             (_, Some(reader)) if self.options.may_end_at_flush && !reader.holds_back() => Ok(()),
             (_, Some(_)) => Err(Error::Unfinished { offset }),
@@ -154,6 +173,22 @@ impl Decoder {
         self.total_out
     }
 
+    /// Where the content ends that passed the newest check, over all streams. All content before
+    /// that is sound, but for the ends of [unfinished streams](Self::unfinished_streams).
+    pub fn total_checked(&self) -> u64 {
+        self.reader.as_ref().and_then(|reader| reader.checked()).unwrap_or(self.checked)
+    }
+
+    /// How many streams stopped at a flush, with the header of another right after it.
+    ///
+    /// A writer that is killed and started again on the same file leaves such a stream. In format 2
+    /// the decoder goes on with the next, though the end of the first had no check. It fails with
+    /// [`Error::Unfinished`] instead if it is [verified](DecodeOptions::verified) and holds content
+    /// back, or reads a [single stream](DecodeOptions::single_stream).
+    pub fn unfinished_streams(&self) -> u64 {
+        self.unfinished
+    }
+
     /// Whether the decoder will never consume or produce anything again, and that is no error.
     pub(crate) fn is_done(&self) -> bool {
         self.options.single_stream && self.has_finished_one
@@ -163,6 +198,7 @@ impl Decoder {
         self.reader.as_ref().is_some_and(|reader| reader.released() > 0)
     }
 
+    #[inline]
     fn hand_out(&mut self, output: &mut [u8]) -> usize {
         let Some(reader) = &mut self.reader else { return 0 };
         let allowed =
@@ -171,15 +207,26 @@ impl Decoder {
         reader.hand_out(&mut output[..len]);
         self.total_out += len as u64;
         if len == allowed && reader.released() > 0 {
+            self.checked = self.total_checked();
             (self.reader, self.due) =
                 (None, Some(Err(Error::OutputLimit { limit: self.options.max_output })));
         }
         len
     }
 
+    fn abandon(&mut self) {
+        let offset = self.total_in - self.carried.len() as u64;
+        if self.options.single_stream || self.reader.as_ref().is_some_and(|it| it.holds_back()) {
+            self.due = Some(Err(Error::Unfinished { offset }));
+        } else {
+            (self.checked, self.unfinished) = (self.total_checked(), self.unfinished + 1);
+            (self.reader, self.has_finished_one) = (None, false);
+        }
+    }
+
     fn report(&mut self, stop: Stop) -> Stop {
         if stop == Stop::Finished {
-            (self.reader, self.has_finished_one) = (None, true);
+            (self.checked, self.reader, self.has_finished_one) = (self.total_out, None, true);
         }
         if !self.is_done() {
             self.due = None;
@@ -191,17 +238,32 @@ impl Decoder {
     ///
     /// The coder looks up to eight bytes ahead, perhaps past the stream's end, so those stay
     /// unconsumed. Only a starved step proves that all the bytes it saw belong to the stream.
+    #[inline]
     fn round(&mut self, input: &[u8], budget: &mut Budget) -> (usize, Result<Event, Error>) {
         budget.spend(ROUND_WORK);
+        if !self.carried.is_empty() {
+            return self.stitched_round(input, budget);
+        }
+        let mut rest = input;
+        let event = self.advance(&mut rest, self.total_in, budget);
+        if let Ok(Event::Starved) = event {
+            self.carried.extend_from_slice(core::mem::take(&mut rest));
+        }
+        self.total_in += (input.len() - rest.len()) as u64;
+        (input.len() - rest.len(), event)
+    }
+
+    fn stitched_round(
+        &mut self,
+        input: &[u8],
+        budget: &mut Budget,
+    ) -> (usize, Result<Event, Error>) {
         let mut carried = core::mem::take(&mut self.carried);
         let old = carried.len();
-        if old > 0 {
-            carried.extend_from_slice(&input[..input.len().min(STITCH)]);
-        }
-        let view = if old > 0 { &carried } else { input };
-        let mut rest = view;
+        carried.extend_from_slice(&input[..input.len().min(STITCH)]);
+        let mut rest = &carried[..];
         let event = self.advance(&mut rest, self.total_in - old as u64, budget);
-        let (seen, done) = (view.len(), view.len() - rest.len());
+        let (seen, done) = (carried.len(), carried.len() - rest.len());
         let is_last = seen - old == input.len();
         let taken = if matches!(event, Ok(Event::Starved)) && is_last {
             input.len()
@@ -215,16 +277,34 @@ impl Decoder {
         (taken, event)
     }
 
+    #[inline]
     fn advance(
         &mut self,
         wire: &mut &[u8],
         offset: u64,
         budget: &mut Budget,
     ) -> Result<Event, Error> {
-        if let Some(reader) = &mut self.reader {
-            return reader.advance(wire, offset, budget, self.records.as_mut());
+        match &mut self.reader {
+            Some(reader) => reader.advance(wire, offset, budget, self.records.as_mut()),
+            None => self.open(wire, offset, budget),
         }
-        let Some(header) = Header::parse(wire, offset)? else { return Ok(Event::Starved) };
+    }
+
+    /// Reads what stands between streams.
+    fn open(&mut self, wire: &mut &[u8], offset: u64, budget: &mut Budget) -> Result<Event, Error> {
+        if self.skipping > 0 {
+            let len = self.skipping.min(wire.len() as u64);
+            (*wire, self.skipping) = (&wire[len as usize..], self.skipping - len);
+            return Ok(if self.skipping > 0 { Event::Starved } else { Event::Advanced });
+        }
+        let header = match Opening::parse(wire, offset)? {
+            None => return Ok(Event::Starved),
+            Some(Opening::Stream(header)) => header,
+            Some(Opening::Skippable(len)) => {
+                self.skipping = len;
+                return Ok(Event::Advanced);
+            }
+        };
         let DecodeOptions { memory_limit: limit, release, ref profiles, .. } = self.options;
         if header.memory > limit {
             return Err(Error::MemoryLimit { needed: header.memory, limit });
@@ -239,7 +319,7 @@ impl Decoder {
                 .find(|held| held.id() == needed)
                 .ok_or_else(|| Error::MissingProfile { needed, held: held() })
         });
-        let reader = Reader::new(
+        let reader = StreamReader::new(
             header,
             offset,
             profile.transpose()?,

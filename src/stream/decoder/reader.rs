@@ -1,21 +1,25 @@
-//! Reading the body of one stream: controls, spans, pins and checks.
+//! Reading the body of one stream: controls, spans, blocks, pins and checks.
 
-use alloc::{boxed::Box, vec::Vec};
+use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::entropy::{self, Interval};
-use crate::format::{Error, Header};
-use crate::model::{Budget, Choice, Halt, Span, SymbolDecoder, Target};
+use crate::format::head::{Head, Payload, Then};
+use crate::format::{Error, Format, Header, MAGIC, SHAPELESS};
+use crate::model::{Budget, Choice, Halt, LiveDecoder, Span, Target};
 use crate::models::Catalog;
 use crate::profile::Profile;
 use crate::stream::cache::ModelCache;
-use crate::stream::checks::{BYTES_PER_WORK, CHECK_LEN, Checks};
-use crate::stream::control::{Control, Controls, Extent, SpanHead};
+use crate::stream::checks::{CHECK_LEN, Checks};
+use crate::stream::control::{Control, Controls, Extent, SpanHead, fresh_interval};
 use crate::stream::options::{DecodeOptions, Release};
 use crate::stream::progress::Stop;
 
 /// The work of starting a stream, beside copying a profile's primer.
 const START_WORK: usize = 2000;
+
+/// Copying a payload goes at about this many bytes for each unit of work.
+const COPIED_PER_WORK: usize = 4;
 
 const OVERDUE: Halt = Halt::Invalid("a check is overdue");
 
@@ -26,9 +30,11 @@ pub(super) enum Event {
     Starved,
     /// A flush or the end.
     Reached(Stop),
+    /// The writer stopped after a flush, and the header of another stream comes next.
+    Abandoned,
 }
 
-/// A span, as far as it is decoded.
+/// A span or a block, as far as it is decoded.
 #[derive(Clone, Debug)]
 pub(in crate::stream) struct SpanRecord {
     pub target: Target,
@@ -39,28 +45,51 @@ pub(in crate::stream) struct SpanRecord {
     pub end_bits: u64,
 }
 
+/// What comes next on the wire.
 #[derive(Clone, Copy, Debug)]
-enum State {
+enum Next {
+    /// The first control of a code.
+    Code,
     Control,
-    Span(OpenSpan),
-    /// The flag after a delimiter.
-    Delimiter(OpenSpan),
-    /// The pin and the check of a control.
-    Seal(Control),
+    /// More of a span that ends at this position in the history, or if it is delimited, by then.
+    Span {
+        end: u64,
+        extent: Extent,
+    },
+    /// The flag after a delimiter in such a span.
+    Delimiter {
+        end: u64,
+    },
+    /// The pin of a control.
+    Pin(Ending),
+    /// What a flush, a check or the end has after its pin or head.
+    Checksum(Ending),
+    Head,
+    /// So many more bytes of a block's payload, which has at most so much content.
+    Payload {
+        payload: Payload,
+        left: usize,
+        most: usize,
+        then: Then,
+    },
 }
 
+/// What a pin or a head stands for.
 #[derive(Clone, Copy, Debug)]
-struct OpenSpan {
-    head: SpanHead,
-    /// Its positions in the history. A delimited span may end sooner.
-    start: u64,
-    end: u64,
+enum Ending {
+    Flush,
+    Check,
+    End,
+    Blocks,
 }
 
 /// Why a round stopped short.
 enum Fault {
     Halt(Halt),
-    Error(Error),
+    /// The check at this wire offset fails.
+    Check(u64),
+    /// A header stands in the middle of a message.
+    Cut,
 }
 
 impl<H: Into<Halt>> From<H> for Fault {
@@ -70,25 +99,30 @@ impl<H: Into<Halt>> From<H> for Fault {
 }
 
 #[derive(Debug)]
-pub(super) struct Reader {
-    models: ModelCache<Box<dyn SymbolDecoder>>,
+pub(super) struct StreamReader {
+    models: ModelCache<LiveDecoder>,
     controls: Controls,
     checks: Checks,
     interval: Interval,
-    state: State,
+    next: Next,
+    /// What follows a checksum: a new code, or a head.
+    after_checksum: Next,
+    /// The part of a coded payload that came with earlier input.
+    gathered: Vec<u8>,
     /// The parameters of the current span, if its model sends any.
     choice: Choice,
+    /// What an inspector is told that stored blocks are coded with.
+    stored: Option<Target>,
     release: Release,
-    /// The positions in the history up to which content was handed out, and passed a check.
+    /// The position in the history up to which content was handed out.
     handed_out: u64,
-    verified: u64,
     /// What turns a position in the history into one in the content of all streams, modulo 2^64.
     to_content: u64,
     /// The wire offset after the last flush, or after the header.
     rest_offset: u64,
 }
 
-impl Reader {
+impl StreamReader {
     /// A reader for the stream whose header stands at `offset`, after `earlier` bytes of content.
     pub fn new(
         header: Header,
@@ -98,42 +132,54 @@ impl Reader {
         earlier: u64,
         budget: &mut Budget,
     ) -> Self {
-        let models = ModelCache::new(header.memory, profile);
-        let start = models.history.end();
+        let models = ModelCache::new(header.memory, profile, |it, setup| (it.decoder)(setup));
+        let (start, catalog) = (models.history.end(), Catalog::for_decoding(header.format));
         budget.spend(START_WORK + start as usize);
         Self {
             models,
-            controls: Controls::new(Catalog::for_decoding().with(&options.added)),
-            checks: Checks::new(header, offset),
-            interval: Interval::FULL,
-            state: State::Control,
+            stored: catalog.numbered(0).map(|definition| Target { definition, shape: SHAPELESS }),
+            controls: Controls::new(catalog.with(&options.added)),
+            checks: Checks::new(header, offset, start),
+            interval: fresh_interval(header.format),
+            next: Next::Code,
+            after_checksum: Next::Code,
+            gathered: Vec::new(),
             choice: Choice::default(),
             release: options.release,
             handed_out: start,
-            verified: start,
             to_content: earlier.wrapping_sub(start),
             rest_offset: offset + header.to_bytes().len() as u64,
         }
     }
 
     /// How much content may be handed out.
+    #[inline]
     pub fn released(&self) -> usize {
-        let end = if self.release == Release::Immediate {
-            self.models.history.end()
-        } else {
-            self.verified
-        };
+        let is_immediate = self.release == Release::Immediate;
+        let end = if is_immediate { self.models.history.end() } else { self.checks.verified };
         (end - self.handed_out) as usize
     }
 
+    #[inline]
     pub fn hand_out(&mut self, output: &mut [u8]) {
         self.models.history.copy(self.handed_out, output);
         self.handed_out += output.len() as u64;
     }
 
+    /// Where the content that has passed a check ends, among that of all streams.
+    fn verified(&self) -> u64 {
+        self.checks.verified.wrapping_add(self.to_content)
+    }
+
+    /// The same, unless none of this stream's has.
+    pub fn checked(&self) -> Option<u64> {
+        Some(self.verified())
+            .filter(|_| self.checks.verified > self.models.history.end() - self.models.position())
+    }
+
     /// Whether content is waiting for a check.
     pub fn holds_back(&self) -> bool {
-        self.release != Release::Immediate && self.verified < self.models.history.end()
+        self.release != Release::Immediate && self.checks.verified < self.models.history.end()
     }
 
     /// Whether a flush ends at wire offset `offset`.
@@ -141,8 +187,10 @@ impl Reader {
         self.rest_offset == offset
     }
 
-    /// Reads one control, or some of a span, from `wire`, which starts at `offset`. It removes from
-    /// `wire` what it is done with. The content that was released must have been handed out.
+    /// Reads one control or block, or some of a span, from `wire`, which starts at `offset`. It
+    /// removes from `wire` what it is done with. The content that was released must have been
+    /// handed out.
+    #[inline]
     pub fn advance(
         &mut self,
         wire: &mut &[u8],
@@ -150,26 +198,35 @@ impl Reader {
         budget: &mut Budget,
         records: Option<&mut Vec<SpanRecord>>,
     ) -> Result<Event, Error> {
-        let (before, end_offset) = (self.state, offset + wire.len() as u64);
-        let outcome = match before {
-            State::Control => self.control(wire, offset, budget),
-            State::Span(span) => self.span(span, wire, budget),
-            State::Delimiter(span) => self.delimiter(span, wire),
-            State::Seal(control) => self.seal(control, wire, offset),
+        let (start, end_offset) = (self.models.history.end(), offset + wire.len() as u64);
+        let outcome = match self.next {
+            Next::Head => self.head(wire, end_offset, budget),
+            Next::Payload { payload, left, most, then } => {
+                self.payload(payload, left, most, then, wire, end_offset, budget)
+            }
+            Next::Code => self.code(wire, offset, budget),
+            Next::Control => self.control(wire, offset, budget),
+            Next::Span { end, extent } => self.span(end, extent, wire, budget),
+            Next::Delimiter { end } => self.delimiter(end, wire),
+            Next::Pin(ending) => self.pin(ending, wire, end_offset),
+            Next::Checksum(ending) => self.checksum(ending, wire, end_offset),
         };
         let offset = end_offset - wire.len() as u64;
-        if let (State::Span(span) | State::Delimiter(span), Some(records)) = (before, records) {
-            self.record(span, offset, records);
+        if let Some(records) = records {
+            self.record(start, offset, records);
         }
-        match outcome {
-            Ok(event) => Ok(event),
-            Err(Fault::Halt(Halt::Starved)) => Ok(Event::Starved),
-            Err(Fault::Halt(Halt::Invalid(cause))) => Err(Error::Damaged {
-                offset: offset + u64::from(self.interval.spent_bits() / 8),
-                cause,
-            }),
-            Err(Fault::Error(error)) => Err(error),
-        }
+        outcome.or_else(|fault| self.explain(fault, offset))
+    }
+
+    fn explain(&self, fault: Fault, offset: u64) -> Result<Event, Error> {
+        Err(match fault {
+            Fault::Halt(Halt::Starved) => return Ok(Event::Starved),
+            Fault::Halt(Halt::Invalid(cause)) => {
+                Error::Damaged { offset: offset + u64::from(self.interval.spent_bits() / 8), cause }
+            }
+            Fault::Check(offset) => Error::CheckFailed { offset, verified: self.verified() },
+            Fault::Cut => Error::Truncated { offset },
+        })
     }
 
     fn with_coder<T>(
@@ -185,6 +242,28 @@ impl Reader {
         result
     }
 
+    /// Reads what stands in place of a code or a head, at wire offset `offset`: only a header can.
+    fn foreign(&self, wire: &[u8], offset: u64) -> Result<Event, Fault> {
+        if wire.iter().zip(MAGIC).any(|(&byte, magic)| byte != magic) {
+            Err(Halt::Invalid("a code or a block starts with a byte that none can").into())
+        } else if wire.len() < MAGIC.len() {
+            Err(Halt::Starved.into())
+        } else if self.rests_at(offset) {
+            Ok(Event::Abandoned)
+        } else {
+            Err(Fault::Cut)
+        }
+    }
+
+    fn code(&mut self, wire: &mut &[u8], offset: u64, budget: &mut Budget) -> Result<Event, Fault> {
+        let first = *wire.first().ok_or(Halt::Starved)?;
+        if self.checks.header.format >= Format::V2 && first >= MAGIC[0] {
+            return self.foreign(wire, offset);
+        }
+        self.next = Next::Control;
+        self.control(wire, offset, budget)
+    }
+
     fn control(
         &mut self,
         wire: &mut &[u8],
@@ -194,117 +273,202 @@ impl Reader {
         let position = self.models.position();
         let control =
             self.with_coder(wire, |this, side| this.controls.code(side, Control::End, position))?;
-        let Control::Span(head) = control else {
-            self.state = State::Seal(control);
-            return Ok(Event::Advanced);
+        self.next = match control {
+            Control::Flush => Next::Pin(Ending::Flush),
+            Control::Check => Next::Pin(Ending::Check),
+            Control::End => Next::Pin(Ending::End),
+            Control::Span(head) => self.open(head, offset, budget)?,
         };
-        let room = self.checks.room(offset);
-        let len = if let Extent::Bytes(len) = head.extent { len } else { room };
-        if len > room || room == 0 {
-            return Err(OVERDUE.into());
-        }
-        let switch_work = self
-            .models
-            .begin(head.target, budget)
-            .ok_or(Halt::Invalid("a model does not fit its layout or the memory class"))?;
-        self.checks.pay(switch_work);
-        let start = self.models.history.end();
-        self.state = State::Span(OpenSpan { head, start, end: start + len as u64 });
         Ok(Event::Advanced)
+    }
+
+    fn open(
+        &mut self,
+        SpanHead { target, extent }: SpanHead,
+        offset: u64,
+        budget: &mut Budget,
+    ) -> Result<Next, Halt> {
+        let room = self.checks.room(offset);
+        let len = if let Extent::Bytes(len) = extent { len } else { room };
+        if len > room || room == 0 {
+            return Err(OVERDUE);
+        }
+        let unfit = Halt::Invalid("a model does not fit its layout or the memory class");
+        let work = self.models.select(target, budget).ok_or(unfit)?;
+        self.checks.pay(work);
+        self.choice = Choice::default();
+        if extent == Extent::Blocks {
+            return Ok(Next::Pin(Ending::Blocks));
+        }
+        let entry = self.models.entry(0);
+        let (model, history) = self.models.current();
+        model.symbols().begin_decoding(entry, history);
+        Ok(Next::Span { end: history.end() + len as u64, extent })
     }
 
     fn span(
         &mut self,
-        open: OpenSpan,
+        end: u64,
+        extent: Extent,
         wire: &mut &[u8],
         budget: &mut Budget,
     ) -> Result<Event, Fault> {
         let (model, history) = self.models.current();
-        let (before, delimiter) = (
-            history.end(),
-            (open.head.extent == Extent::Delimited).then_some(self.controls.delimiter),
-        );
-        let mut span = Span {
-            input: &[],
-            end: open.end,
-            delimiter,
-            choice: Choice::default(),
-            history,
-            budget,
-        };
-        let outcome = model.decode(&mut self.interval, wire, &mut span);
+        let before = history.end();
+        let delimiter = (extent == Extent::Delimited).then_some(self.controls.delimiter);
+        let mut span =
+            Span { input: &[], end, delimiter, choice: Choice::default(), history, budget };
+        let outcome = model.symbols().decode(&mut self.interval, wire, &mut span);
         self.choice = span.choice;
-
-        let mut checked = before;
-        while checked < history.end() {
-            let piece = history.piece(checked, (history.end() - checked) as usize);
-            self.checks.add(piece);
-            budget.spend(piece.len() / BYTES_PER_WORK);
-            checked += piece.len() as u64;
-        }
+        self.checks.cover(history, history.end(), budget);
         outcome?;
         if history.end() > before && delimiter == Some(history.back(1)) {
-            self.state = State::Delimiter(open);
-        } else if history.end() == open.end {
+            self.next = Next::Delimiter { end };
+        } else if history.end() == end {
             if delimiter.is_some() {
                 return Err(OVERDUE.into());
             }
-            self.state = State::Control;
+            self.next = Next::Control;
         }
         Ok(Event::Advanced)
     }
 
-    fn delimiter(&mut self, open: OpenSpan, wire: &mut &[u8]) -> Result<Event, Fault> {
+    fn delimiter(&mut self, end: u64, wire: &mut &[u8]) -> Result<Event, Fault> {
         if self.with_coder(wire, |this, side| this.controls.ends_at_delimiter(side, false))? {
-            self.state = State::Control;
-        } else if self.models.history.end() == open.end {
+            self.next = Next::Control;
+        } else if self.models.history.end() == end {
             return Err(OVERDUE.into());
         } else {
-            self.state = State::Span(open);
+            self.next = Next::Span { end, extent: Extent::Delimited };
         }
         Ok(Event::Advanced)
     }
 
     /// A control can be known before the last byte of its pin arrives, so the pin is counted.
-    fn seal(&mut self, control: Control, wire: &mut &[u8], offset: u64) -> Result<Event, Fault> {
-        let (pin, expected) = (self.interval.pin_len(), self.checks.after(control));
-        let len = pin + expected.map_or(0, |_| CHECK_LEN);
-        let (seal, rest) = wire.split_at_checked(len).ok_or(Halt::Starved)?;
-        let end_offset = offset + len as u64;
-        if let Some(expected) = expected {
-            if seal[pin..] != expected {
-                let verified = self.verified.wrapping_add(self.to_content);
-                return Err(Fault::Error(Error::CheckFailed {
-                    offset: offset + pin as u64,
-                    verified,
-                }));
-            }
-            self.checks.passed(end_offset);
-            self.verified = self.models.history.end();
-        }
-        (*wire, self.interval, self.state) = (rest, Interval::FULL, State::Control);
-        Ok(match control {
-            Control::Flush => {
-                (self.controls.delimiter, self.rest_offset) =
-                    (self.models.history.back(1), end_offset);
-                Event::Reached(Stop::Flushed)
-            }
-            Control::End => Event::Reached(Stop::Finished),
-            Control::Check | Control::Span(_) => Event::Advanced,
-        })
+    fn pin(&mut self, ending: Ending, wire: &mut &[u8], end_offset: u64) -> Result<Event, Fault> {
+        wire.split_off(..self.interval.pin_len()).ok_or(Halt::Starved)?;
+        self.interval = fresh_interval(self.checks.header.format);
+        self.checksum(ending, wire, end_offset)
     }
 
-    fn record(&self, span: OpenSpan, offset: u64, records: &mut Vec<SpanRecord>) {
-        let content = span.start.wrapping_add(self.to_content)
+    #[inline]
+    fn checksum(
+        &mut self,
+        ending: Ending,
+        wire: &mut &[u8],
+        end_offset: u64,
+    ) -> Result<Event, Fault> {
+        let (control, event) = match ending {
+            Ending::Flush => (Control::Flush, Event::Reached(Stop::Flushed)),
+            Ending::Check => (Control::Check, Event::Advanced),
+            Ending::End => (Control::End, Event::Reached(Stop::Finished)),
+            Ending::Blocks => {
+                (self.next, self.after_checksum) = (Next::Head, Next::Head);
+                return Ok(Event::Advanced);
+            }
+        };
+        if let Some(expected) = self.checks.after(&control, &self.models.history) {
+            self.next = Next::Checksum(ending);
+            if *wire.first_chunk::<CHECK_LEN>().ok_or(Halt::Starved)? != expected {
+                return Err(Fault::Check(end_offset - wire.len() as u64));
+            }
+            *wire = &wire[CHECK_LEN..];
+            self.checks.passed(end_offset - wire.len() as u64);
+        }
+        if let Ending::Flush = ending {
+            self.controls.delimiter = self.models.history.back(1);
+            self.rest_offset = end_offset - wire.len() as u64;
+        }
+        self.next = self.after_checksum;
+        Ok(event)
+    }
+
+    #[inline]
+    fn head(
+        &mut self,
+        wire: &mut &[u8],
+        end_offset: u64,
+        budget: &mut Budget,
+    ) -> Result<Event, Fault> {
+        let offset = end_offset - wire.len() as u64;
+        if wire.first() == Some(&MAGIC[0]) {
+            return self.foreign(wire, offset);
+        }
+        let (head, len) = Head::parse(wire).map_err(Halt::Invalid)?.ok_or(Halt::Starved)?;
+        *wire = &wire[len..];
+        let (payload, size, then) = match head {
+            Head::Block { payload, size, then } => (payload, size, then),
+            Head::Flush => return self.checksum(Ending::Flush, wire, end_offset),
+            Head::Check => return self.checksum(Ending::Check, wire, end_offset),
+            Head::End => return self.checksum(Ending::End, wire, end_offset),
+            Head::Leave => {
+                (self.next, self.after_checksum) = (Next::Code, Next::Code);
+                return Ok(Event::Advanced);
+            }
+        };
+        let (room, history) = (self.checks.room(offset), &self.models.history);
+        let most = room
+            .min(self.checks.header.memory.longest_block())
+            .min(history.room_after(history.end()));
+        if room == 0 {
+            return Err(OVERDUE.into());
+        } else if size > most + usize::from(payload == Payload::Coded) {
+            return Err(Halt::Invalid("a block is too long").into());
+        }
+        let entry = self.models.entry(0);
+        self.models.current().0.blocks().begin_decoding(entry);
+        self.payload(payload, size, most, then, wire, end_offset, budget)
+    }
+
+    /// A stored payload is content as it arrives. A coded one is gathered, unless it comes whole.
+    #[inline]
+    #[expect(clippy::too_many_arguments, reason = "they are the fields of `Next::Payload`")]
+    fn payload(
+        &mut self,
+        payload: Payload,
+        left: usize,
+        most: usize,
+        then: Then,
+        wire: &mut &[u8],
+        end_offset: u64,
+        budget: &mut Budget,
+    ) -> Result<Event, Fault> {
+        let piece;
+        (piece, *wire) = wire.split_at(left.min(wire.len()));
+        let (left, (model, history)) = (left - piece.len(), self.models.current());
+        budget.spend(piece.len() / COPIED_PER_WORK);
+        if payload == Payload::Stored {
+            history.extend(piece);
+            self.models.interrupt();
+        } else if left == 0 && self.gathered.is_empty() {
+            model.blocks().decode_block(piece, most, history, budget)?;
+        } else {
+            self.gathered.reserve_exact(piece.len() + left);
+            self.gathered.extend_from_slice(piece);
+            if left == 0 {
+                model.blocks().decode_block(&self.gathered, most, history, budget)?;
+                self.gathered.clear();
+            }
+        }
+        self.checks.cover(&self.models.history, self.models.history.end(), budget);
+        if left > 0 {
+            self.next = Next::Payload { payload, left, most, then };
+            return Err(Halt::Starved.into());
+        }
+        self.next = Next::Head;
+        match then {
+            Then::Flush => self.checksum(Ending::Flush, wire, end_offset),
+            Then::Nothing => Ok(Event::Advanced),
+        }
+    }
+
+    /// Notes the content from position `start` in the history on, which ends at wire offset `offset`.
+    fn record(&self, start: u64, offset: u64, records: &mut Vec<SpanRecord>) {
+        let content = start.wrapping_add(self.to_content)
             ..self.models.history.end().wrapping_add(self.to_content);
-        if !content.is_empty() {
+        if let Some(target) = self.models.newest().or(self.stored).filter(|_| !content.is_empty()) {
             let end_bits = 8 * offset + u64::from(self.interval.spent_bits());
-            records.push(SpanRecord {
-                target: span.head.target,
-                choice: self.choice,
-                content,
-                end_bits,
-            });
+            records.push(SpanRecord { target, choice: self.choice, content, end_bits });
         }
     }
 }

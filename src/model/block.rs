@@ -1,0 +1,88 @@
+//! What a block model must do, and what it is given.
+//!
+//! A *block* is a stretch of content that is coded at once, to a payload of whole bytes. It has at
+//! most [`Memory::longest_block`](crate::format::Memory) bytes and never crosses the end of the
+//! history's ring, so it lies there in one piece. A block model keeps these rules:
+//!
+//! 1. It takes any bytes, and a block of any length that starts at any phase.
+//! 2. The payload tells the content's length. It has at least one byte, and at most one more than
+//!    the content.
+//! 3. Decoding appends the content to the history, and leaves every other byte of the ring as it
+//!    was. No payload makes it panic.
+//! 4. It charges the budget for its work, and no call takes much longer than the budget's share.
+//!    Where a call returns has no effect on the payload.
+//! 5. What it decodes is the same on every platform, and in every floating-point mode.
+
+use alloc::vec::Vec;
+
+use super::budget::Budget;
+use super::contract::{Entry, Halt, Setup};
+use super::history::History;
+use super::priors::Prepared;
+use super::tuning::Tuning;
+
+/// The content to encode. It is already in the history: the newest `len` bytes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Block<'a> {
+    pub history: &'a History,
+    pub len: usize,
+    pub tuning: &'static Tuning,
+}
+
+impl<'a> Block<'a> {
+    #[inline]
+    pub fn content(self) -> &'a [u8] {
+        self.history.piece(self.history.end() - self.len as u64, self.len)
+    }
+}
+
+/// What became of a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    /// Its payload was appended.
+    Coded,
+    /// It is to be stored. Nothing was appended, and nothing changed that the decoder must know.
+    Declined,
+    /// The budget is spent and nothing was appended. The next call brings the same block.
+    Unfinished,
+}
+
+/// A payload says something that no encoder writes, such as "a match passes its block".
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Invalid(pub &'static str);
+
+impl From<Invalid> for Halt {
+    fn from(Invalid(cause): Invalid) -> Self {
+        Self::Invalid(cause)
+    }
+}
+
+/// A model that codes a whole block at once, without the range coder.
+pub(crate) trait BlockModel: Send + Sync + Sized + 'static {
+    /// As [`SymbolModel::footprint`](super::SymbolModel::footprint).
+    fn footprint(setup: &Setup<'_>) -> Option<usize>;
+
+    /// Builds the model, quickly. What only the encoder needs is allocated when it first encodes.
+    fn new(setup: &Setup<'_>) -> Self;
+
+    /// As [`SymbolModel::prepare`](super::SymbolModel::prepare).
+    fn prepare(_primer: &[u8]) -> Option<Prepared> {
+        None
+    }
+
+    /// Called on both sides before each block, even one that is then stored. After a stored block
+    /// the model is entered anew.
+    fn begin(&mut self, _entry: Entry) {}
+
+    /// Appends the block's payload to what `payload` holds, which it must leave alone.
+    fn encode(&mut self, block: Block<'_>, payload: &mut Vec<u8>, budget: &mut Budget) -> Outcome;
+
+    /// Appends from 1 to `most` bytes to the history. So many fit before the end of the ring.
+    fn decode(
+        &mut self,
+        payload: &[u8],
+        most: usize,
+        history: &mut History,
+        budget: &mut Budget,
+    ) -> Result<(), Invalid>;
+}

@@ -1,0 +1,83 @@
+//! Planning without a search: the content goes straight to the history, and from there to a block
+//! model, a block at a time.
+
+use super::orders::{Boundary, Order, Step};
+use super::settings::Settings;
+use crate::detect::Region;
+use crate::format::{Layout, SHAPELESS, Shape};
+use crate::model::{Choice, Coding, Definition, Geometry, History, Target, Tuning};
+
+/// The body of a file must be so long to be worth two switches and the ends of two blocks.
+pub(super) const LEAST_BODY: u64 = 16 << 10;
+
+#[derive(Debug)]
+pub(super) struct DirectPlanner {
+    /// The shape of the content, as far as that is known in advance.
+    shape: Shape,
+    target: Target,
+    /// The most content in a block.
+    longest: usize,
+    /// The newest bytes of the history that are not coded, and how many they may become.
+    held: usize,
+    limit: usize,
+}
+
+impl DirectPlanner {
+    /// A planner for `region`, unless no block model on offer takes it.
+    pub fn new(settings: &Settings, tuning: &Tuning, region: Region) -> Option<Self> {
+        let shape = shape_of(region);
+        let target = |geometry, shape: Shape| {
+            let is_offered = |it: &Definition| {
+                (it.coding, it.geometry) == (Coding::Blocks, geometry)
+                    && settings.allows(it.model, true)
+            };
+            let setup = settings.setup(shape.layout);
+            let definition = settings.catalog.strongest(tuning.effort, &setup, is_offered)?;
+            Some(Target { definition, shape })
+        };
+        let target =
+            target(Geometry::Carried, shape).or_else(|| target(Geometry::None, SHAPELESS))?;
+        Some(Self { shape, target, longest: longest_block(settings, tuning), held: 0, limit: 0 })
+    }
+
+    /// Whether it would plan `region` as it does the present one.
+    pub fn covers(&self, region: Region) -> bool {
+        shape_of(region) == self.shape
+    }
+
+    /// How many bytes complete the next block.
+    #[inline]
+    pub fn room(&mut self, history: &History) -> usize {
+        if self.held == 0 {
+            self.limit = self.longest.min(history.room_after(history.end()));
+        }
+        self.limit - self.held
+    }
+
+    #[inline]
+    pub fn take(&mut self, input: &[u8], history: &mut History) {
+        history.extend(input);
+        self.held += input.len();
+    }
+
+    /// Orders a block if one is complete, or if `boundary` ends it.
+    #[inline]
+    pub fn step(&mut self, boundary: Boundary) -> Step {
+        let is_complete = self.held == self.limit;
+        if self.held == 0 || !is_complete && boundary == Boundary::Open {
+            return Step::Idle;
+        }
+        let (len, ends_message) = (core::mem::take(&mut self.held), boundary == Boundary::Message);
+        Step::Block(Order { target: self.target, choice: Choice::default(), len, ends_message })
+    }
+}
+
+pub(super) fn longest_block(settings: &Settings, tuning: &Tuning) -> usize {
+    let window = settings.window.map_or(usize::MAX, |window| window.bytes());
+    tuning.block.min(settings.memory.longest_block()).min(window)
+}
+
+fn shape_of(region: Region) -> Shape {
+    let is_short = region.end.is_some_and(|end| end - region.start < LEAST_BODY);
+    if is_short { Shape::starting_at(Layout::Auto, 0) } else { region.shape() }
+}
