@@ -18,6 +18,7 @@
 //! | messages, with `Framed` | `codec::Codec` | `codec` |
 //! | an HTTP body | `chunks::Encoder`, `chunks::Decoder` | `stream` |
 //! | another runtime, or no `std` | [`Encoder`], [`Decoder`] | |
+//! | a large file, for threads or ranges | `parts` | `std`, and `rayon` for threads |
 //! | many short streams | a [`Profile`] from [`train`] | |
 //! | a model of your own | [`coder`], [`segment`] | |
 //!
@@ -47,6 +48,8 @@ mod io;
 mod model;
 mod models;
 mod pace;
+#[cfg(feature = "std")]
+pub mod parts;
 mod plan;
 mod profile;
 pub mod segment;

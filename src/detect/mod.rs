@@ -31,5 +31,7 @@ mod tracker;
 mod trial;
 
 pub(crate) use detector::{Detector, Scope};
+#[cfg(feature = "std")]
+pub(crate) use headers::{Recognizer, Verdict};
 pub(crate) use noise::is_noise;
 pub(crate) use regions::{Region, Regions};

@@ -17,7 +17,7 @@ mod version;
 pub use check::Check;
 pub use error::Error;
 pub use fields::Fields;
-pub(crate) use header::{Header, MAGIC, Opening};
+pub(crate) use header::{Header, MAGIC, Opening, SKIPPABLE};
 pub use layout::{Channels, Layout, Width};
 pub use memory::Memory;
 pub use name::{Effort, Model};

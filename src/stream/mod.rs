@@ -15,8 +15,8 @@ mod whole;
 
 pub use decoder::Decoder;
 pub use encoder::Encoder;
-#[cfg(feature = "std")]
-pub(crate) use options::Idle;
 pub use options::{DecodeOptions, Options};
+#[cfg(feature = "std")]
+pub(crate) use options::{Idle, Release};
 pub use progress::{Flush, Progress, Stop};
 pub use whole::{compress, compress_with, decompress, decompress_with};
