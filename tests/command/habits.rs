@@ -16,6 +16,55 @@ fn the_last_direction_wins_and_idle_flags_are_accepted() {
 }
 
 #[test]
+fn levels_name_efforts_and_the_last_one_holds() {
+    let folder = Folder::with(&[("a", &content::log(3000, 1))]);
+    for (effort, levels) in [
+        ("fast", &["-1", "-2", "-3", "--fast", "--effort best -1"][..]),
+        ("medium", &["-4", "-5", "-6", "-9 -6", "-9 --effort medium"]),
+        ("normal", &["-7", "-8"]),
+        ("best", &["-9", "--best", "-19", "-9 -1 -9"]),
+    ] {
+        let expected = folder.run(&format!("-c a --format 2 --effort {effort}"));
+        assert_eq!((expected[3], decompress(&expected).unwrap()), (2, folder.read("a")));
+        levels.iter().for_each(|flags| assert!(folder.run(&format!("-c a {flags}")) == expected));
+    }
+}
+
+#[test]
+fn format_1_stays_the_default_and_refuses_what_it_lacks() {
+    let folder = Folder::with(&[("a", b"content")]);
+    for (flags, version) in [("", 1), ("--format 1 -9", 1), ("--effort adaptive", 2)] {
+        let wire = folder.run(&format!("-c a {flags}"));
+        assert_eq!((wire[3], decompress(&wire).unwrap()), (version, b"content".into()));
+    }
+    for flags in ["-1", "--effort medium", "--effort adaptive", "-T2", "--layout rgb8:4"] {
+        folder.fail(&format!("--format 1 {flags} a"), 2, "format");
+    }
+    folder.run("a");
+    folder.run("-t --format 1 -1 -T2 --flush-lines a.swb");
+}
+
+#[test]
+fn with_force_other_data_passes_to_standard_output() {
+    let (wire, cut) = (compress(b"two "), &compress(b"content")[..6]);
+    let files = [
+        ("a", &b"one "[..]),
+        ("b", &wire),
+        ("c", b""),
+        ("d", b"\xF5"),
+        ("e.swb", b"text"),
+        ("cut", cut),
+    ];
+    let folder = Folder::with(&files);
+    assert_eq!(folder.run("-dcf a b c d"), b"one two \xF5");
+    folder.script("cat a | switchback -df | cmp - a", 0, "");
+    for args in ["-dc a", "-tf a", "-df e.swb"] {
+        folder.fail(args, 1, "not a switchback stream");
+    }
+    folder.fail("-dcf cut", 1, "cut short");
+}
+
+#[test]
 fn folders_are_walked_and_links_are_passed_over() {
     let folder = Folder::with(&[("outside", b"outside")]);
     let make = "mkdir -p d/e; echo 1 > d/a; echo 2 > d/e/b; ln -s .. d/up; ln -s ../outside d/link";

@@ -8,6 +8,10 @@ mod basics;
 #[cfg(unix)]
 mod habits;
 #[cfg(unix)]
+mod parts;
+#[cfg(unix)]
+mod recovery;
+#[cfg(unix)]
 mod safety;
 #[cfg(unix)]
 mod signals;

@@ -7,6 +7,7 @@ use std::{thread, time::Duration};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use crate::args::Args;
 use crate::failure::Failure;
 
 /// Work that ends sooner shows no progress.
@@ -19,11 +20,13 @@ pub struct Console {
     /// The bar's position at the start of the current input.
     input_start: AtomicU64,
     has_failed: AtomicBool,
+    is_quiet: bool,
 }
 
 impl Console {
-    pub fn new() -> Self {
-        Self { bar: ProgressBar::hidden(), input_start: 0.into(), has_failed: false.into() }
+    pub fn new(args: &Args) -> Self {
+        let (bar, is_quiet) = (ProgressBar::hidden(), args.quiet);
+        Self { bar, input_start: 0.into(), has_failed: false.into(), is_quiet }
     }
 
     /// Shows a bar for inputs of `total` bytes if the work lasts, and standard error is a terminal.
@@ -58,6 +61,12 @@ impl Console {
     pub fn say(&self, line: impl Display) {
         // There is nowhere left to report a failure to write this.
         let _ = self.bar.suspend(|| io::stderr().write_all(format!("{line}\n").as_bytes()));
+    }
+
+    pub fn warn(&self, subject: impl Display, warning: impl Display) {
+        if !self.is_quiet {
+            self.say(format_args!("switchback: {subject}: warning: {warning}"));
+        }
     }
 
     /// Reports a failure, which makes the exit status 1.

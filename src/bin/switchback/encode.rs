@@ -1,10 +1,12 @@
 //! Compressing an input. What is ready is written before each wait for more.
 
 use std::io::{self, BufWriter, Write};
+use std::sync::Arc;
 
-use switchback::{Options, write::Encoder};
+use rayon_core::ThreadPool;
+use switchback::{Effort, Options, parts::PartWriter, write::Encoder};
 
-use crate::args::Flushing;
+use crate::args::{Args, Flushing};
 use crate::console::Console;
 use crate::failure::Failure;
 use crate::input::{BLOCK, Input};
@@ -12,26 +14,63 @@ use crate::live::{Arrival, LiveInput};
 use crate::output::Output;
 use crate::totals::Totals;
 
-/// Encodes all of `input` as one stream.
-pub fn stream(
-    input: &mut Input<'_>,
-    output: &mut Output,
-    options: &Options,
-    flushing: Flushing,
-    console: &Console,
-) -> Result<Totals, Failure> {
-    let batch = Batch(BufWriter::with_capacity(BLOCK, output));
-    let mut pump = Pump { encoder: Encoder::with_options(batch, options), flushing, console };
-    // A file is all there already: it never pauses, and to stop early would only cut it short.
-    if flushing.is_live() && !input.is_regular() {
-        pump.follow(input)?;
-    } else {
-        while let Some(outcome) = input.next_block(|block| pump.feed(block))? {
-            outcome?;
+pub struct Encoding<'a> {
+    pub args: &'a Args,
+    pub options: Options,
+    pub pool: Option<Arc<ThreadPool>>,
+    pub console: &'a Console,
+}
+
+impl Encoding<'_> {
+    /// Encodes all of `input`.
+    pub fn all(&self, input: &mut Input<'_>, output: &mut Output) -> Result<Totals, Failure> {
+        if self.args.writes_parts() {
+            self.parts(input, output)
+        } else {
+            self.stream(input, output)
         }
     }
-    pump.step(Encoder::finish)?;
-    Ok(Totals { read: pump.encoder.total_in(), written: pump.encoder.total_out() })
+
+    fn stream(&self, input: &mut Input<'_>, output: &mut Output) -> Result<Totals, Failure> {
+        // The adaptive effort goes by how long the encoder's own writes wait.
+        let is_adaptive = self.args.effort.get() == Some(Effort::Adaptive);
+        let batch = Batch(BufWriter::with_capacity(if is_adaptive { 0 } else { BLOCK }, output));
+        let (encoder, flushing) =
+            (Encoder::with_options(batch, &self.options), self.args.flushing());
+        let mut pump = Pump { encoder, flushing, console: self.console };
+        // A file is all there already: it never pauses, and to stop early would only cut it short.
+        if flushing.is_live() && !input.is_regular() {
+            pump.follow(input)?;
+        } else {
+            while let Some(outcome) = input.next_block(|block| pump.feed(block))? {
+                outcome?;
+            }
+        }
+        pump.step(Encoder::finish)?;
+        Ok(Totals { read: pump.encoder.total_in(), written: pump.encoder.total_out() })
+    }
+
+    fn parts(&self, input: &mut Input<'_>, output: &mut Output) -> Result<Totals, Failure> {
+        let writer = PartWriter::new(output, &self.options);
+        let writer = self.args.part_size.into_iter().fold(writer, PartWriter::part_size);
+        let mut writer = self.pool.iter().cloned().fold(writer, PartWriter::pool);
+        while let Some(outcome) = input.next_block(|block| writer.write_all(block))? {
+            outcome.map_err(|error| writer.get_ref().failure(error))?;
+            self.console.reach(writer.total_in());
+        }
+        self.finish_parts(&mut writer).map_err(|error| writer.get_ref().failure(error))?;
+        Ok(Totals { read: writer.total_in(), written: writer.total_out() })
+    }
+
+    fn finish_parts(&self, writer: &mut PartWriter<impl Write>) -> io::Result<()> {
+        writer.end_part()?;
+        loop {
+            self.console.reach(writer.total_in());
+            if !writer.write_oldest_part()? {
+                return writer.finish();
+            }
+        }
+    }
 }
 
 /// Gathers the wire of many flushes into one write, so that short lines cost no system call each.

@@ -1,7 +1,7 @@
 //! An open source.
 
 use std::fs::{self, File, Metadata};
-use std::io::{self, BufRead, BufReader, IsTerminal};
+use std::io::{self, BufRead, BufReader, IsTerminal, Seek};
 use std::path::Path;
 
 use crate::failure::Failure;
@@ -35,6 +35,11 @@ impl<'a> Input<'a> {
 
     pub fn is_regular(&self) -> bool {
         self.regular.is_some()
+    }
+
+    /// Whether it is a regular file that is read from its start. Standard input may stand anywhere.
+    pub fn can_seek(&mut self) -> bool {
+        self.is_regular() && self.reader.stream_position().is_ok_and(|position| position == 0)
     }
 
     /// The regular file that was named, whose permissions and times an output takes.

@@ -6,8 +6,8 @@ use std::io::{self, BufWriter, Write};
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::json;
+use switchback::DecodeOptions;
 use switchback::inspect::{Inspector, Segment};
-use switchback::{DecodeOptions, Effort};
 
 use crate::chart::Chart;
 use crate::console::Console;
@@ -146,7 +146,7 @@ fn entry(segment: Segment) -> serde_json::Value {
         "bytes": segment.content.end - segment.content.start,
         "wire_bits": segment.wire_bits,
         "model": segment.model.name(),
-        "effort": if segment.effort == Effort::Best { "best" } else { "normal" },
+        "effort": segment.effort.to_string(),
         "layout": segment.layout.map(|layout| layout.to_string()),
     })
 }

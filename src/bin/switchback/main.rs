@@ -11,8 +11,10 @@ mod generate;
 mod inherited;
 mod input;
 mod inspect;
+mod list;
 mod live;
 mod output;
+mod recover;
 mod run;
 mod signals;
 mod source;
@@ -28,7 +30,8 @@ use console::Console;
 use failure::Failure;
 
 fn main() -> ExitCode {
-    let (args, console) = (Args::from_command_line(), Console::new());
+    let args = Args::from_command_line();
+    let console = Console::new(&args);
     let outcome = work(&args, &console);
     console.clear();
     match outcome {

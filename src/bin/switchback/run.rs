@@ -2,19 +2,24 @@
 
 use std::io::{self, IsTerminal};
 use std::path::Path;
+use std::sync::Arc;
 
-use switchback::{DecodeOptions, Options, Profile};
+use rayon_core::ThreadPoolBuilder;
+use switchback::Profile;
 
-use crate::args::{Args, Mode};
+use crate::args::{Args, Mode, Salvage};
 use crate::console::Console;
+use crate::decode::Decoding;
 use crate::destination::Destinations;
+use crate::encode::Encoding;
 use crate::failure::Failure;
 use crate::input::Input;
+use crate::list::List;
 use crate::output::Output;
 use crate::source::{Protected, Source};
 use crate::totals::Totals;
 use crate::words::{rate, shown};
-use crate::{decode, encode, generate, inspect, signals, staged, train};
+use crate::{generate, inspect, recover, signals, staged, train};
 
 /// One input that fails does not stop the others: the console is told.
 pub fn run(args: &Args, profiles: &[Profile], console: &Console) -> Result<(), Failure> {
@@ -30,25 +35,27 @@ pub fn run(args: &Args, profiles: &[Profile], console: &Console) -> Result<(), F
         };
         console.show_progress(sources.iter().map(size).sum());
     }
-    let (encoding, decoding) = (args.options(profiles), args.decode_options(profiles));
+    let pool =
+        args.pool_size().map(|threads| ThreadPoolBuilder::new().num_threads(threads).build());
+    let pool = pool.transpose().map_err(|error| Failure::new("-T", error))?.map(Arc::new);
+    let encoding = Encoding { args, options: args.options(profiles), pool: pool.clone(), console };
+    let decoding = Decoding { options: args.decode_options(profiles), pool, console };
     let run = Run { args, destinations, encoding, decoding, console };
-    if let (Mode::Train, Some(target)) = (args.mode(), &args.output) {
-        let output = run.for_binary_data(run.destinations.named(target, None)?)?;
-        return train::train(args, &sources, output, console);
-    }
-    for (number, source) in (1..).zip(&sources) {
-        console.start_input(match sources.len() {
-            1 => source.to_string(),
-            count => format!("{number}/{count} {source}"),
-        });
-        match run.process(source) {
-            Ok(()) => {}
-            Err(Failure::ClosedPipe) => return Err(Failure::ClosedPipe),
-            Err(failure) => console.complain(failure),
+    match (args.mode(), &args.output) {
+        (Mode::Train, Some(target)) => {
+            let output = run.for_binary_data(run.destinations.named(target, None)?)?;
+            train::train(args, &sources, output, console)
         }
-        signals::end_if_signalled();
+        (Mode::Inspect, _) => run.for_each(&sources, |mut input| {
+            inspect::inspect(&mut input, &run.destinations, &run.decoding.options, console)
+        }),
+        (Mode::List, _) => {
+            let mut list = List::new(args, run.destinations.stdout()?);
+            run.for_each(&sources, |mut input| list.add(&mut input, &run.decoding))?;
+            list.finish()
+        }
+        _ => run.for_each(&sources, |input| run.convert(input)),
     }
-    Ok(())
 }
 
 /// A bar would garble what is typed at the terminal or written to it.
@@ -56,7 +63,7 @@ fn shows_progress(args: &Args, sources: &[Source]) -> bool {
     let reads_stdin = sources.iter().any(|source| matches!(source, Source::Stdin));
     let writes_stdout = match (args.mode(), &args.output) {
         (Mode::Test, _) => false,
-        (Mode::Inspect, _) => true,
+        (Mode::Inspect | Mode::List, _) => true,
         (_, Some(output)) => output == Path::new("-"),
         (_, None) => args.stdout || reads_stdin,
     };
@@ -68,28 +75,50 @@ fn shows_progress(args: &Args, sources: &[Source]) -> bool {
 struct Run<'a> {
     args: &'a Args,
     destinations: Destinations<'a>,
-    encoding: Options,
-    decoding: DecodeOptions,
+    encoding: Encoding<'a>,
+    decoding: Decoding<'a>,
     console: &'a Console,
 }
 
 impl Run<'_> {
-    fn process(&self, source: &Source) -> Result<(), Failure> {
-        let (args, console) = (self.args, self.console);
-        let mut input = Input::open(source)?;
-        if args.mode().reads_wire() && input.is_terminal() && !args.force {
+    fn for_each(
+        &self,
+        sources: &[Source],
+        mut work: impl FnMut(Input<'_>) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        for (number, source) in (1..).zip(sources) {
+            self.console.start_input(match sources.len() {
+                1 => source.to_string(),
+                count => format!("{number}/{count} {source}"),
+            });
+            match self.open(source).and_then(&mut work) {
+                Ok(()) => {}
+                Err(Failure::ClosedPipe) => return Err(Failure::ClosedPipe),
+                Err(failure) => self.console.complain(failure),
+            }
+            signals::end_if_signalled();
+        }
+        Ok(())
+    }
+
+    fn open<'a>(&self, source: &'a Source) -> Result<Input<'a>, Failure> {
+        let input = Input::open(source)?;
+        if self.args.mode().reads_wire() && input.is_terminal() && !self.args.force {
             let cause = "compressed data is not read from a terminal without -f";
             return Err(Failure::new(source, cause));
         }
-        if args.mode() == Mode::Inspect {
-            return inspect::inspect(&mut input, &self.destinations, &self.decoding, console);
-        }
+        Ok(input)
+    }
+
+    /// Compresses, decompresses or tests one input.
+    fn convert(&self, mut input: Input<'_>) -> Result<(), Failure> {
+        let (args, source) = (self.args, input.source);
         let mut output = self.destinations.for_input(&input)?;
         let totals = if args.mode().reads_wire() {
-            decode::all(&mut input, &mut output, &self.decoding, console)?
+            self.decode(&mut input, &mut output)?
         } else {
             output = self.for_binary_data(output)?;
-            encode::stream(&mut input, &mut output, &self.encoding, args.flushing(), console)?
+            self.encoding.all(&mut input, &mut output)?
         };
         // Only a file of our own is known to hold the output, so only that lets the source go.
         if let Some(file) = output.finish()?.filter(|_| args.rm) {
@@ -100,6 +129,20 @@ impl Run<'_> {
             self.report(source, totals);
         }
         Ok(())
+    }
+
+    fn decode(&self, input: &mut Input<'_>, output: &mut Output) -> Result<Totals, Failure> {
+        let (args, decoding) = (self.args, &self.decoding);
+        if let Some(salvage) = args.recover {
+            let salvage = if args.verified { Salvage::Checked } else { salvage };
+            recover::recover(input, output, &decoding.options, salvage, self.console)
+        } else if let Some(range) = args.range.clone() {
+            decoding.range(input, output, range)
+        } else if args.force && output.is_stdout() {
+            decoding.all_or_copy(input, output)
+        } else {
+            decoding.all(input, output).map(Totals::from)
+        }
     }
 
     fn for_binary_data(&self, output: Output) -> Result<Output, Failure> {

@@ -1,21 +1,27 @@
 //! The command line.
 
+mod effort;
 mod flushing;
+mod settings;
 mod values;
 
 use std::num::NonZeroU64;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{ArgGroup, CommandFactory, Parser, error::ErrorKind};
+use clap::{ArgGroup, Parser, value_parser};
+use switchback::parts::PartSize;
 use switchback::train::Trainer;
-use switchback::{
-    DecodeOptions, Layout, Memory, Model, Options, Profile, SettingError, WindowSize,
-};
+use switchback::{Layout, Model, WindowSize};
 
+use self::effort::{EffortChoice, HEADING as COMPRESSING};
 pub use self::flushing::Flushing;
-pub use self::values::Generated;
-use self::values::{CheckName, EffortName, SearchName, checked, size};
+use self::values::{CheckName, FormatName, SearchName, checked, range, size};
+pub use self::values::{Generated, Salvage};
+
+/// As in zstd. Each thread holds a part, so a slip of the finger could take all memory.
+const MOST_THREADS: i64 = 256;
 
 /// What the name of a compressed file ends in, after a dot.
 pub const SUFFIX: &str = "swb";
@@ -30,6 +36,7 @@ pub fn has_suffix(path: &Path) -> bool {
 /// output. The exit status is 0, 1 for bad data or an I/O error, or 2 for bad usage.
 #[derive(Debug, Parser)]
 #[command(name = "switchback", version, args_override_self = true, group = ArgGroup::new("mode"))]
+#[command(group = ArgGroup::new("listing").args(["inspect", "list"]))]
 pub struct Args {
     /// The files to read
     #[arg(value_name = "FILE")]
@@ -50,7 +57,7 @@ pub struct Args {
     /// Write to this file
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// Overwrite files, and let compressed data pass a terminal
+    /// Overwrite files and let compressed data pass a terminal; with -dc, copy other data as it is
     #[arg(short, long)]
     pub force: bool,
     /// Keep each FILE, which is the default
@@ -65,12 +72,15 @@ pub struct Args {
     /// Store no name or time; none ever is
     #[arg(short, long)]
     no_name: bool,
-    /// Show no progress
+    /// Show no progress, warnings or headings
     #[arg(short, long, overrides_with = "verbose")]
     pub quiet: bool,
     /// Report each file's sizes
     #[arg(short, long)]
     pub verbose: bool,
+    /// Write independent parts and an index, or read parts, on so many threads; 0 for all cores
+    #[arg(short = 'T', long, value_name = "N", value_parser = value_parser!(u16).range(..=MOST_THREADS))]
+    threads: Option<u16>,
     /// The memory class to write [default: 16M], or the largest to read [default: 256M]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     memory: Option<u64>,
@@ -82,12 +92,18 @@ pub struct Args {
     pub generate: Option<Generated>,
 
     /// auto, bytes, bits, TYPExCHANNELS (i16x2, i24bex1, f64x1, ...), bilevel:WIDTH, gray8:WIDTH,
-    /// gray16le:WIDTH or gray16be:WIDTH
+    /// gray16le:WIDTH or gray16be:WIDTH; in format 2 also rgb8:WIDTH, rgba8:WIDTH,
+    /// records:TYPE,TYPE,... or recordsbe:TYPE,TYPE,...
     #[arg(long, default_value_t, help_heading = COMPRESSING)]
     layout: Layout,
-    /// best is smaller and slower, in both directions, for text and images
-    #[arg(long, default_value = "normal", help_heading = COMPRESSING)]
-    effort: EffortName,
+    #[command(flatten)]
+    pub effort: EffortChoice,
+    /// The format to write [default: 1, unless another flag needs 2]
+    #[arg(long, help_heading = COMPRESSING)]
+    format: Option<FormatName>,
+    /// Write parts of this much content [default with -T: 8M, or half of --memory if that is more]
+    #[arg(long, value_name = "SIZE", help_heading = COMPRESSING, value_parser = |text: &str| checked(text, PartSize::new))]
+    pub part_size: Option<PartSize>,
     /// Consider exactly these models; bytes that none of them can take are stored
     #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = COMPRESSING,
         value_parser = PossibleValuesParser::new(Model::all().map(Model::name)).try_map(|name| name.parse::<Model>()))]
@@ -114,18 +130,31 @@ pub struct Args {
 
     /// Write no byte before its checksum has passed
     #[arg(long, help_heading = DECOMPRESSING)]
-    verified: bool,
+    pub verified: bool,
     /// Fail if an input holds more content than this
     #[arg(long, value_name = "SIZE", value_parser = size, help_heading = DECOMPRESSING)]
     max_output: Option<u64>,
+    /// Write only this range of the content, or with START: all from there. In a file in parts,
+    /// only those that hold it are read
+    #[arg(long, value_name = "START:LENGTH", value_parser = range, help_heading = DECOMPRESSING,
+        conflicts_with_all = ["compress", "rm", "listing", "train"])]
+    pub range: Option<Range<u64>>,
+    /// Write all that checks out in a damaged input, and list what is lost or unchecked
+    #[arg(long, value_name = "WHAT", num_args = 0..=1, require_equals = true,
+        default_missing_value = "flushed", help_heading = DECOMPRESSING,
+        conflicts_with_all = ["compress", "rm", "range", "listing", "train"])]
+    pub recover: Option<Salvage>,
 
+    /// List each compressed input's sizes, ratio, format and parts
+    #[arg(short, long, group = "mode", conflicts_with = "output", help_heading = INSPECTING)]
+    list: bool,
     /// List which model took which part of a compressed input
     #[arg(long, group = "mode", conflicts_with = "output", help_heading = INSPECTING)]
     inspect: bool,
-    /// Print the list as JSON, a line for each input
-    #[arg(long, requires = "inspect", help_heading = INSPECTING)]
+    /// Print either list as JSON, a line for each input
+    #[arg(long, requires = "listing", help_heading = INSPECTING)]
     pub json: bool,
-    /// Also draw it to this file
+    /// With --inspect, also draw it to this file
     #[arg(long, value_name = "FILE", requires = "inspect", help_heading = INSPECTING)]
     pub svg: Option<PathBuf>,
 
@@ -138,9 +167,6 @@ pub struct Args {
     pub classes: Option<u64>,
 }
 
-const CHECKED: &str = "it was checked with the command line";
-
-const COMPRESSING: &str = "Compressing (ignored when decompressing, as tar -I needs)";
 const DECOMPRESSING: &str = "Decompressing";
 const INSPECTING: &str = "Inspecting";
 const TRAINING: &str = "Training";
@@ -150,6 +176,7 @@ pub enum Mode {
     Encode,
     Decode,
     Test,
+    List,
     Inspect,
     Train,
 }
@@ -161,81 +188,10 @@ impl Mode {
     }
 }
 
-impl Args {
-    /// Parses the arguments, or exits with status 2.
-    pub fn from_command_line() -> Self {
-        let args = Self::parse();
-        if let Err(error) = args.memory() {
-            Self::command().error(ErrorKind::InvalidValue, format!("--memory: {error}")).exit()
-        }
-        let has_many =
-            args.files.len() > 1 || args.recursive && args.files.iter().any(|path| path.is_dir());
-        let conflict = match args.mode() {
-            Mode::Encode | Mode::Decode if args.output.is_some() && has_many => {
-                "-o takes one input; use -c to join several"
-            }
-            Mode::Encode if args.profile.len() > 1 => "a stream is written with one --profile",
-            Mode::Inspect if args.svg.is_some() && has_many => "--svg draws one input",
-            _ => return args,
-        };
-        Self::command().error(ErrorKind::ArgumentConflict, conflict).exit()
-    }
-
-    pub fn mode(&self) -> Mode {
-        let modes = [
-            (self.train, Mode::Train),
-            (self.inspect, Mode::Inspect),
-            (self.test, Mode::Test),
-            (self.decompress, Mode::Decode),
-        ];
-        modes.into_iter().find_map(|(is_set, mode)| is_set.then_some(mode)).unwrap_or(Mode::Encode)
-    }
-
-    /// The class to write, or the limit on reading, which may lie above every class.
-    fn memory(&self) -> Result<Memory, SettingError> {
-        match (self.mode(), self.memory) {
-            // The largest class that a library's decoder takes without being asked.
-            (Mode::Encode, None) => Ok(Memory::DEFAULT_LIMIT),
-            (Mode::Encode, Some(bytes)) => Memory::new(bytes),
-            (_, limit) => Memory::new(limit.unwrap_or(u64::MAX).min(Memory::MAX.bytes() as u64)),
-        }
-    }
-
-    pub fn options(&self, profiles: &[Profile]) -> Options {
-        let mut options = Options::new()
-            .layout(self.layout)
-            .effort(self.effort.into())
-            .search(self.search.into())
-            .check(self.check.into())
-            .memory(self.memory().expect(CHECKED));
-        if let Some(models) = &self.models {
-            options = options.models(models.iter().copied());
-        }
-        if let Some(window) = self.window {
-            options = options.window(window);
-        }
-        profiles.iter().cloned().fold(options, Options::profile)
-    }
-
-    pub fn decode_options(&self, profiles: &[Profile]) -> DecodeOptions {
-        let mut options = DecodeOptions::new().memory_limit(self.memory().expect(CHECKED));
-        if let Some(bytes) = self.max_output {
-            options = options.max_output(bytes);
-        }
-        if self.verified {
-            options = options.verified();
-        }
-        profiles.iter().cloned().fold(options, DecodeOptions::profile)
-    }
-
-    pub fn flushing(&self) -> Flushing {
-        let idle = self.flush_idle.map(|millis| std::time::Duration::from_millis(millis.into()));
-        Flushing { after: self.flush_lines.then_some(b'\n'), every: self.flush_every, idle }
-    }
-}
-
 #[cfg(test)]
 mod tests {
+    use clap::CommandFactory;
+
     use super::*;
 
     #[test]

@@ -1,19 +1,23 @@
 //! The values that flags take.
 
+use std::ops::Range;
+
 use clap::ValueEnum;
-use switchback::{Check, Effort, Search};
+use switchback::{Check, Format, Search};
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
-pub enum EffortName {
-    Normal,
-    Best,
+pub enum FormatName {
+    #[value(name = "1")]
+    V1,
+    #[value(name = "2")]
+    V2,
 }
 
-impl From<EffortName> for Effort {
-    fn from(name: EffortName) -> Self {
+impl From<FormatName> for Format {
+    fn from(name: FormatName) -> Self {
         match name {
-            EffortName::Normal => Self::Normal,
-            EffortName::Best => Self::Best,
+            FormatName::V1 => Self::V1,
+            FormatName::V2 => Self::V2,
         }
     }
 }
@@ -48,6 +52,17 @@ impl From<CheckName> for Check {
     }
 }
 
+/// What `--recover` writes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
+pub enum Salvage {
+    /// Only what has passed a check, as with --verified
+    Checked,
+    /// Also the unchecked end of a stream that stops exactly at a flush, which is the default
+    Flushed,
+    /// Also the unchecked end of any stream that stops short, which damage may have made up
+    All,
+}
+
 /// What `--generate` prints.
 #[derive(Clone, Copy, Debug, ValueEnum)]
 pub enum Generated {
@@ -73,6 +88,13 @@ pub fn size(text: &str) -> Result<u64, String> {
         parse_size::Error::PosOverflow => "it is too large".into(),
         _ => "expected a number with an optional K, M, G or T, such as 64K".into(),
     })
+}
+
+/// `START:LENGTH`, or `START:` for all from there.
+pub fn range(text: &str) -> Result<Range<u64>, String> {
+    let (start, len) = text.split_once(':').ok_or("expected START:LENGTH, such as 1G:64K")?;
+    let (start, len) = (size(start)?, if len.is_empty() { u64::MAX } else { size(len)? });
+    Ok(start..start.saturating_add(len))
 }
 
 #[cfg(test)]
