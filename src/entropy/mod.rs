@@ -1,6 +1,7 @@
-//! The range coder and the basic estimators.
+//! The range coder and the basic estimators, and prefix codes for blocks.
 
 mod adaptive;
+pub(crate) mod bit_io;
 mod chance;
 pub mod coder;
 mod decoder;
@@ -8,6 +9,7 @@ mod encoder;
 mod frequencies;
 #[cfg(test)]
 pub(crate) mod meter;
+pub(crate) mod prefix;
 mod q_estimator;
 mod side;
 

@@ -106,9 +106,11 @@ pub enum Model {
     Gray,
     /// `classes`: bytes under the context classes of a profile.
     Classes,
+    /// `lz`: any bytes as literals and matches, at fast and medium effort.
+    Lz,
 }
 
-const NAMES: [(Model, &str); 15] = [
+const NAMES: [(Model, &str); 16] = [
     (Model::Stored, "stored"),
     (Model::QCoder, "qcoder"),
     (Model::Bernoulli, "bernoulli"),
@@ -124,6 +126,7 @@ const NAMES: [(Model, &str); 15] = [
     (Model::Mixture, "mixture"),
     (Model::Gray, "gray"),
     (Model::Classes, "classes"),
+    (Model::Lz, "lz"),
 ];
 
 impl Model {

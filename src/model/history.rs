@@ -118,6 +118,36 @@ impl History {
         }
     }
 
+    /// Where the byte at `position` lies in the [ring](Self::ring).
+    #[inline(always)]
+    pub fn index(&self, position: u64) -> usize {
+        position as usize & self.mask
+    }
+
+    /// The ring as far as it is allocated.
+    #[inline(always)]
+    pub fn ring(&self) -> &[u8] {
+        &self.ring
+    }
+
+    /// The ring, allocated up to index `len` or to its end, for a decoder that writes in place.
+    ///
+    /// The caller then [advances](Self::advance) over the new bytes, and leaves all others as they
+    /// were.
+    #[inline(always)]
+    pub fn ring_mut(&mut self, len: usize) -> &mut [u8] {
+        if len > self.ring.len() {
+            self.cover(len);
+        }
+        &mut self.ring
+    }
+
+    /// Takes in `len` bytes that were written in place.
+    #[inline(always)]
+    pub fn advance(&mut self, len: usize) {
+        self.end += len as u64;
+    }
+
     #[cold]
     fn extend_in_pieces(&mut self, mut bytes: &[u8]) {
         while !bytes.is_empty() {
@@ -130,6 +160,7 @@ impl History {
     }
 
     /// Makes the ring at least `len` bytes long.
+    #[cold]
     fn cover(&mut self, len: usize) {
         let len = len.next_multiple_of(PAGE).min(self.reach());
         if len > self.ring.capacity() {

@@ -8,6 +8,7 @@ mod costs;
 mod definition;
 mod dry_run;
 mod estimator;
+mod far;
 mod history;
 pub(crate) mod image;
 pub(crate) mod least_squares;
@@ -18,7 +19,7 @@ mod priors;
 mod sheet;
 mod tuning;
 
-pub(crate) use block::{Block, Outcome};
+pub(crate) use block::{Block, BlockModel, Invalid, Outcome};
 pub(crate) use budget::Budget;
 pub(crate) use chunk::{Chunk, Held};
 pub(crate) use contract::{Alignment, Choice, Entry, Halt, Setup, Span, SymbolModel};
@@ -26,6 +27,7 @@ pub(crate) use costs::{CELL, CHUNK, CellCosts, LEAST_JUDGED, flat, total};
 pub(crate) use definition::{Coding, Definition, Geometry, Offered, Pricing, Target};
 pub(crate) use dry_run::DryRun;
 pub(crate) use estimator::{Character, Claim, Estimator, Hints, Quote, Role, Terms};
+pub(crate) use far::FarIndex;
 pub(crate) use history::History;
 pub(crate) use live::{LiveDecoder, LiveEncoder};
 #[cfg(test)]

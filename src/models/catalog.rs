@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::{bilevel, bits, classes, gray, mixture, samples, text};
+use super::{bilevel, bits, classes, gray, lz, mixture, samples, text};
 use crate::format::{Effort, Format};
 use crate::model::{Definition, Setup};
 
@@ -16,6 +16,7 @@ const BUILT_IN: &[&[Definition]] = &[
     bilevel::DEFINITIONS,
     mixture::DEFINITIONS,
     gray::DEFINITIONS,
+    lz::DEFINITIONS,
 ];
 
 const COUNT: usize = {

@@ -5,6 +5,7 @@ mod bits;
 mod catalog;
 pub(crate) mod classes;
 mod gray;
+mod lz;
 mod mixture;
 pub(crate) mod samples;
 #[cfg(test)]

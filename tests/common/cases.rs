@@ -70,7 +70,7 @@ impl Case {
             options = options.profile(PROFILE.clone());
         }
         let case = Self::new(&format!("{model}.{effort:?}").to_lowercase(), layout, options);
-        let home = if matches!(model, Model::Text | Model::Classes) {
+        let home = if matches!(model, Model::Text | Model::Classes | Model::Lz) {
             Layout::Bytes
         } else {
             Layout::Bits

@@ -98,6 +98,14 @@ fn text() -> Vec<Part> {
     ]
 }
 
+/// Text, then long runs, long matches, and literals that no code shrinks.
+fn matches() -> Vec<Part> {
+    let noise = content::noise(3000, 6);
+    let copies = [&noise[..], &[7; 40_000], &noise[..1000], &content::noise(1500, 7)].concat();
+    let ends = [Part::new("bytes", copies), Part::of("bytes", 9000).flushed(Flushes::Every(700))];
+    text().into_iter().chain(ends).collect()
+}
+
 /// Every type in both byte orders, cut within samples, and then the widest frames.
 fn types() -> Vec<Part> {
     let names = TYPES
@@ -203,6 +211,9 @@ pub static RECIPES: LazyLock<Vec<Recipe>> = LazyLock::new(|| {
         ("gray", Options::new(), grays()),
         ("gray-64k", class(64), image("gray8:45", 4000)),
         ("gray-best", best(class(16 << 10)), grays()),
+        ("lz", only(Lz).effort(Effort::Fast), matches()),
+        ("lz-medium-64k", class(64).models([Lz]).effort(Effort::Medium), matches()),
+        ("lz-primed", primed(only(Lz).effort(Effort::Fast)), lines(6000)),
     ];
     recipes.into_iter().map(|(name, options, parts)| Recipe { name, options, parts }).collect()
 });
