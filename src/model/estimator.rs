@@ -20,7 +20,7 @@ pub(crate) trait Estimator: Send + Sync {
         flat(bytes.len(), u8::BITS * BIT)
     }
 
-    /// Writes the chunk's costs in the model's states. Those that it leaves stay barred.
+    /// Writes the cost of every cell in the model's states, or none if it cannot take the chunk.
     fn price(
         &mut self,
         chunk: Chunk<'_>,

@@ -62,19 +62,41 @@ pub(crate) struct Sheet {
     len: usize,
     /// The states that are being priced.
     own: Range<usize>,
+    /// The states that were written for this chunk, and for the last. All others are barred, which
+    /// spares clearing the whole sheet.
+    written: Vec<Range<usize>>,
+    stale: Vec<Range<usize>>,
 }
 
 impl Sheet {
     pub fn new(resolution: Resolution, states: usize) -> Self {
         let banks = states.div_ceil(BANK);
-        Self { resolution, rival: u64::MAX, costs: Vec::new(), banks, len: 0, own: 0..0 }
+        Self {
+            resolution,
+            rival: u64::MAX,
+            costs: Vec::new(),
+            banks,
+            len: 0,
+            own: 0..0,
+            written: Vec::new(),
+            stale: Vec::new(),
+        }
     }
 
-    /// Starts on a chunk of `len` bytes, with every state barred.
-    pub fn clear(&mut self, len: usize) {
+    /// Starts on a chunk of `len` bytes.
+    pub fn begin(&mut self, len: usize) {
         (self.len, self.rival) = (len, u64::MAX);
-        self.costs.clear();
         self.costs.resize(self.cells() * self.banks, [BARRED; BANK]);
+        self.stale.append(&mut self.written);
+    }
+
+    /// Bars the states that nobody wrote for this chunk.
+    pub fn finish(&mut self) {
+        while let Some(states) = self.stale.pop() {
+            if !self.written.contains(&states) {
+                self.cells_of(states).for_each(|row| row.fill(BARRED));
+            }
+        }
     }
 
     /// Turns to `states`, which the methods below then write.
@@ -95,7 +117,14 @@ impl Sheet {
     /// For each cell, its costs in the selected states.
     #[inline(always)]
     pub fn rows(&mut self) -> impl Iterator<Item = &mut [u16]> {
-        let Range { start, end } = self.own;
+        if !self.written.contains(&self.own) {
+            self.written.push(self.own.clone());
+        }
+        self.cells_of(self.own.clone())
+    }
+
+    #[inline(always)]
+    fn cells_of(&mut self, Range { start, end }: Range<usize>) -> impl Iterator<Item = &mut [u16]> {
         let cells = self.costs.as_flattened_mut().chunks_exact_mut(self.banks * BANK);
         cells.map(move |cell| &mut cell[start..end])
     }
@@ -104,9 +133,11 @@ impl Sheet {
     pub fn set_rate(&mut self, rate: u32) {
         let (resolution, size, len) = (self.resolution, self.resolution.cell(), self.len);
         let cost = |bytes: usize| resolution.cost(rate.saturating_mul(bytes as u32));
-        let (whole, last) = (cost(size), cost(len % size));
-        for (index, row) in self.rows().enumerate() {
-            row[0] = if index < len / size { whole } else { last };
+        let whole = cost(size);
+        self.rows().for_each(|row| row[0] = whole);
+        if !len.is_multiple_of(size) {
+            let last = self.costs.len() - self.banks;
+            self.costs[last..].as_flattened_mut()[self.own.start] = cost(len % size);
         }
     }
 

@@ -82,7 +82,7 @@ impl Pricer {
         if !self.detector.complete(&mut self.hints, budget) {
             return false;
         }
-        self.sheet.clear(chunk.bytes.len());
+        self.sheet.begin(chunk.bytes.len());
         self.claims.fill(Claim::None);
         self.offer.parameters.fill(0);
         self.ask(chunk, selection, |role| role == Role::General, budget);
@@ -91,6 +91,7 @@ impl Pricer {
             self.ask(chunk, selection, |role| role != Role::General, budget);
         }
         self.settle_claims();
+        self.sheet.finish();
         true
     }
 

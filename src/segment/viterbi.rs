@@ -152,7 +152,10 @@ impl Viterbi {
         let Some(newest) = end.checked_sub(1) else { return };
         let (mut state, mut last_fixed) = (leader(cell(newest)), None);
         let path = core::iter::from_fn(|| {
-            let start = (0..end).rfind(|&index| has_entered(cell(index), state)).unwrap_or(0);
+            let (bank, bit) = (state / BANK, 1 << (state % BANK));
+            let mut flags = trail[..end * banks].iter().enumerate();
+            let entry = flags.rfind(|(at, flags)| flags.entered & bit != 0 && at % banks == bank);
+            let start = entry.map_or(0, |(at, _)| at / banks);
             let found = (end > 0).then_some((start, end.min(count), state));
             (state, end) = (leader(cell(start.saturating_sub(1))), start);
             found
