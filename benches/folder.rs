@@ -1,50 +1,85 @@
-//! The codec beside zstd on the files of a folder: `cargo bench --bench folder -- FOLDER`.
+//! Each effort beside zstd and lz4 on the files of a folder: `cargo bench --bench folder -- FOLDER`.
 //!
 //! An extension that names a layout, such as `.bits` or `.i16x2`, is declared. Without a folder, the
-//! files are the project's own manual.
+//! files are the project's own manual. The output is tab-separated, for `benches/plot.py`.
 
 mod common;
 
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
-use std::{env, error::Error, fs, io, time::Duration};
+use std::{env, error::Error, fs};
 
 use common::{megabytes_a_second, quickest};
-use switchback::{Effort, Layout, Memory, Options, compress_with, decompress};
+use switchback::{Effort, Format, Layout, Memory, Options, compress_with, decompress};
+
+/// This class reaches as far back as zstd -3 does.
+const MEMORY: u64 = 8 << 20;
 
 #[derive(Clone, Copy)]
 enum Contender {
     Ours(Effort),
     Zstd(i32),
+    Lz4,
 }
 
-const CONTENDERS: [(&str, Contender); 4] = [
-    ("normal", Contender::Ours(Effort::Normal)),
-    ("best", Contender::Ours(Effort::Best)),
-    ("zstd -3", Contender::Zstd(3)),
-    ("zstd -19", Contender::Zstd(19)),
+const CONTENDERS: [Contender; 9] = [
+    Contender::Ours(Effort::Fast),
+    Contender::Ours(Effort::Medium),
+    Contender::Ours(Effort::Normal),
+    Contender::Ours(Effort::Best),
+    Contender::Zstd(1),
+    Contender::Zstd(3),
+    Contender::Zstd(9),
+    Contender::Zstd(19),
+    Contender::Lz4,
 ];
 
-#[derive(Clone, Copy, Default)]
-struct Outcome {
-    size: usize,
-    encoding: Duration,
-    decoding: Duration,
-}
-
 impl Contender {
-    fn run(self, content: &[u8], layout: Layout) -> io::Result<Outcome> {
-        let options = Options::new().layout(layout).memory(Memory::DEFAULT_LIMIT);
-        let (encoding, wire) = quickest(|| match self {
-            Self::Ours(effort) => Ok(compress_with(content, &options.clone().effort(effort))),
+    /// The codec and its setting.
+    fn label(self) -> String {
+        match self {
+            Self::Ours(effort) => format!("switchback\t{effort}"),
+            Self::Zstd(level) => format!("zstd\t-{level}"),
+            Self::Lz4 => "lz4_flex\tlz4".into(),
+        }
+    }
+
+    fn encode(self, content: &[u8], layout: Layout) -> io::Result<Vec<u8>> {
+        match self {
+            Self::Ours(effort) => {
+                let memory = Memory::new(MEMORY).map_err(io::Error::other)?;
+                let options = Options::new().format(Format::V2).memory(memory);
+                Ok(compress_with(content, &options.layout(layout).effort(effort)))
+            }
             Self::Zstd(level) => zstd::encode_all(content, level),
-        });
+            Self::Lz4 => {
+                let mut encoder = lz4_flex::frame::FrameEncoder::new(Vec::new());
+                encoder.write_all(content)?;
+                Ok(encoder.finish()?)
+            }
+        }
+    }
+
+    fn decode(self, wire: &[u8]) -> io::Result<Vec<u8>> {
+        match self {
+            Self::Ours(_) => Ok(decompress(wire)?),
+            Self::Zstd(_) => zstd::decode_all(wire),
+            Self::Lz4 => {
+                let mut content = Vec::new();
+                lz4_flex::frame::FrameDecoder::new(wire).read_to_end(&mut content)?;
+                Ok(content)
+            }
+        }
+    }
+
+    /// The wire's share of the content, and the speeds of encoding and of decoding.
+    fn run(self, content: &[u8], layout: Layout) -> io::Result<[f64; 3]> {
+        let (encoding, wire) = quickest(|| self.encode(content, layout));
         let wire = wire?;
-        let (decoding, back) = quickest(|| match self {
-            Self::Ours(_) => Ok(decompress(&wire)?),
-            Self::Zstd(_) => zstd::decode_all(&wire[..]),
-        });
+        let (decoding, back) = quickest(|| self.decode(&wire));
         assert!(back? == content);
-        Ok(Outcome { size: wire.len(), encoding, decoding })
+        let speed = |time| megabytes_a_second(content.len(), time);
+        Ok([wire.len() as f64 / content.len() as f64, speed(encoding), speed(decoding)])
     }
 }
 
@@ -58,31 +93,29 @@ fn files(folder: &Path) -> io::Result<Vec<PathBuf>> {
     Ok(found)
 }
 
-fn row(label: &str, raw: impl std::fmt::Display, figures: [String; CONTENDERS.len()]) {
-    println!("{label:<28}{raw:>10}{}", figures.map(|figure| format!("{figure:>10}")).concat());
-}
-
 fn main() -> Result<(), Box<dyn Error>> {
     let folder = env::args().skip(1).find(|arg| arg != "--bench").unwrap_or("docs".into());
-    let (mut raw, mut totals) = (0, [Outcome::default(); CONTENDERS.len()]);
-    row("bytes", "raw", CONTENDERS.map(|(name, _)| name.into()));
+    let (mut count, mut logarithms) = (0, [[0.0; 3]; CONTENDERS.len()]);
     for path in files(folder.as_ref()).map_err(|error| format!("{folder}: {error}"))? {
         let layout = path.extension().and_then(|extension| extension.to_str()?.parse().ok());
-        let (content, mut sizes) = (fs::read(&path)?, <[String; CONTENDERS.len()]>::default());
-        for (index, (_, contender)) in CONTENDERS.into_iter().enumerate() {
-            let (outcome, total) =
-                (contender.run(&content, layout.unwrap_or_default())?, &mut totals[index]);
-            total.size += outcome.size;
-            total.encoding += outcome.encoding;
-            total.decoding += outcome.decoding;
-            sizes[index] = outcome.size.to_string();
+        let content = fs::read(&path)?;
+        if content.is_empty() {
+            continue;
         }
-        raw += content.len();
-        row(&path.file_name().unwrap_or_default().to_string_lossy(), content.len(), sizes);
+        for (contender, sums) in CONTENDERS.into_iter().zip(&mut logarithms) {
+            let figures = contender.run(&content, layout.unwrap_or_default())?;
+            sums.iter_mut().zip(figures).for_each(|(sum, figure)| *sum += figure.ln());
+        }
+        count += 1;
     }
-    let speed = |time| format!("{:.1}", megabytes_a_second(raw, time));
-    row("all", raw, totals.map(|total| total.size.to_string()));
-    row("encoding, MB/s", "", totals.map(|total| speed(total.encoding)));
-    row("decoding, MB/s", "", totals.map(|total| speed(total.decoding)));
+    if count == 0 {
+        return Err(format!("{folder} holds no content").into());
+    }
+    eprintln!("geometric means over {count} files; speeds in MB/s");
+    println!("codec\tsetting\tsize\tencode\tdecode");
+    for (contender, sums) in CONTENDERS.into_iter().zip(logarithms) {
+        let [size, encode, decode] = sums.map(|sum| (sum / f64::from(count)).exp());
+        println!("{}\t{size:.4}\t{encode:.1}\t{decode:.1}", contender.label());
+    }
     Ok(())
 }

@@ -9,7 +9,8 @@ use allocation_counter::measure;
 use common::{Pair, content, decode, encode, percentile, quickest, timed};
 use switchback::train::Trainer;
 use switchback::{
-    DecodeOptions, Decoder, Effort, Encoder, Flush, Memory, Model, Options, Stop, compress_with,
+    DecodeOptions, Decoder, Effort, Encoder, Flush, Format, Memory, Model, Options, Stop,
+    compress_with,
 };
 
 const MEGABYTE: usize = 1_000_000;
@@ -85,6 +86,14 @@ fn longest_call(mut run: impl FnMut(&mut Vec<Duration>)) -> Duration {
     (0..runs[0].len()).filter_map(quickest).max().unwrap_or_default()
 }
 
+const SINES: &str = "32 sines";
+
+/// Many channels that repeat themselves, on which the encoder must try two models.
+fn sines() -> Vec<u8> {
+    let sample = |at: usize| ((at / 32 * (at % 32 + 1)) as f64 / 50.0).sin() * 100.0 + 128.0;
+    (0..64 << 10).map(|at| sample(at) as u8).collect()
+}
+
 fn calls() {
     println!("{:<42}{:>12}{:>12}", "the longest call", "encoding", "decoding");
     let best = || Options::new().effort(Effort::Best);
@@ -92,7 +101,12 @@ fn calls() {
     let cases = [
         ("auto", "", Options::new()),
         ("auto", "best", best()),
+        ("auto", "fast", Options::new().effort(Effort::Fast)),
+        ("auto", "medium", Options::new().effort(Effort::Medium)),
+        ("auto", "format 2", Options::new().format(Format::V2)),
+        ("auto", SINES, Options::new()),
         ("bytes", "best", best()),
+        ("rgb8:512", "best", best()),
         ("bits", "", Options::new()),
         ("bits", "qcoder,bernoulli", only(&[Model::QCoder, Model::Bernoulli])),
         ("i16x2", "", Options::new()),
@@ -105,7 +119,8 @@ fn calls() {
     for (layout, label, options) in cases {
         let parsed = layout.parse().expect("it is a layout");
         let options = options.layout(parsed).memory(Memory::DEFAULT_LIMIT);
-        let content = content::typical(parsed, 2 * MEGABYTE, 4);
+        let content =
+            if label == SINES { sines() } else { content::typical(parsed, 2 * MEGABYTE, 4) };
         let wire = compress_with(&content, &options);
         let mut calls = |mut input: &[u8],
                          times: &mut Vec<_>,

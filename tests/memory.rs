@@ -3,7 +3,7 @@
 mod common;
 
 use allocation_counter::measure;
-use common::cases::{CASES, decoding};
+use common::cases::{CASES, EFFORTS, decoding};
 use common::content;
 use common::drive::{Slices, feed};
 use switchback::{
@@ -57,6 +57,40 @@ fn switching_among_all_models_stays_within_the_class() {
         let peak = peak_of_decoding(&wire, &DecodeOptions::new());
         assert!(peak <= memory.bytes(), "{peak} bytes in a class of {memory}");
     }
+}
+
+#[test]
+fn an_encoder_holds_its_class_and_its_workspace() {
+    /// As `docs/architecture.md` states it, for the default window.
+    const SEARCH: usize = 1 << 20;
+    let content =
+        [content::medley(150_000, 1), content::typical("i16x2".parse().unwrap(), 60_000, 2)]
+            .concat();
+    for memory in [Memory::MIN, Memory::new(512 << 10).unwrap()] {
+        for effort in EFFORTS {
+            let options = Options::new().memory(memory).effort(effort);
+            let peak = measure(|| {
+                let (mut encoder, mut rest) = (Encoder::with_options(&options), &content[..]);
+                while !rest.is_empty() {
+                    rest = &rest
+                        [encoder.encode(rest, &mut [0; 4096], Flush::None).unwrap().consumed..];
+                }
+            });
+            let most = memory.bytes() + SEARCH;
+            assert!(
+                peak.bytes_max as usize <= most,
+                "{} bytes at {effort} in {memory}",
+                peak.bytes_max
+            );
+        }
+    }
+}
+
+#[test]
+fn a_finished_encoder_holds_nothing() {
+    let (content, mut encoder) = (content::log(100_000, 1), Encoder::new());
+    let held = measure(|| drop(feed(&mut encoder, &content, Flush::Finish, &mut Slices::Whole)));
+    assert_eq!((held.bytes_current, encoder.total_in()), (0, 100_000));
 }
 
 #[test]
