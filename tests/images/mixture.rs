@@ -1,12 +1,10 @@
 //! The block mixtures through the public interface.
 
-mod common;
-mod images;
-
-use common::content::{self, Rng, noise};
-use common::pack::{declared, models, pack, pack_flushed};
-use images::{causes_of_refusal, heap, most_in_one_call};
 use switchback::{ByteOrder, Memory, Model, Options};
+
+use crate::common::content::{self, Rng, noise};
+use crate::common::pack::{declared, models, pack, pack_flushed};
+use crate::probes::{causes_of_refusal, heap, most_in_one_call};
 
 const MIXTURES: [Model; 3] = [Model::MixturePixel, Model::MixtureError, Model::Mixture];
 const BLOCK: usize = 16;

@@ -1,12 +1,10 @@
 //! `bilevel`, `counts` and `neighbors` through the public interface.
 
-mod common;
-mod images;
-
-use common::content::{self, Rng, noise};
-use common::pack::{declared, models, pack, pack_flushed};
-use images::{causes_of_refusal, heap, most_in_one_call};
 use switchback::{Effort, Memory, Model, Options, Width};
+
+use crate::common::content::{self, Rng, noise};
+use crate::common::pack::{declared, models, pack, pack_flushed};
+use crate::probes::{causes_of_refusal, heap, most_in_one_call};
 
 const EFFORTS: [Effort; 2] = [Effort::Normal, Effort::Best];
 
