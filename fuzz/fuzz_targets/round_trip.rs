@@ -41,7 +41,7 @@ fn part(choices: &mut Unstructured<'_>) -> Result<Vec<u8>> {
             .repeat(1 << choices.int_in_range(0..=5)?));
     }
     let layout = match layout(choices)? {
-        Layout::Bilevel(width) | Layout::Gray8(width) | Layout::Gray16(_, width)
+        Layout::Bilevel(width) | Layout::Gray8(width) | Layout::Gray16(_, width) | Layout::Rgb8(width) | Layout::Rgba8(width)
             if width.get() > WIDEST_GENERATED =>
         {
             Layout::Auto

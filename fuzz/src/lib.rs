@@ -49,6 +49,8 @@ pub fn layout(choices: &mut Unstructured<'_>) -> Result<Layout> {
         Layout::Bilevel(width),
         Layout::Gray8(width),
         Layout::Gray16(order, width),
+        Layout::Rgb8(width),
+        Layout::Rgba8(width),
     ];
     choices.choose(&[&[Layout::Auto, Layout::Bytes, Layout::Bits][..], &shaped].concat()).copied()
 }

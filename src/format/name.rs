@@ -108,9 +108,11 @@ pub enum Model {
     Classes,
     /// `lz`: any bytes as literals and matches, at fast and medium effort.
     Lz,
+    /// `color`: images of red, green and blue, with or without alpha; in format 2.
+    Color,
 }
 
-const NAMES: [(Model, &str); 16] = [
+const NAMES: [(Model, &str); 17] = [
     (Model::Stored, "stored"),
     (Model::QCoder, "qcoder"),
     (Model::Bernoulli, "bernoulli"),
@@ -127,6 +129,7 @@ const NAMES: [(Model, &str); 16] = [
     (Model::Gray, "gray"),
     (Model::Classes, "classes"),
     (Model::Lz, "lz"),
+    (Model::Color, "color"),
 ];
 
 impl Model {

@@ -35,6 +35,11 @@ const BELL_COUNT: u16 = 24;
 /// Where the count of a hashed distribution stops. They follow local habits, so they forget sooner.
 const MOST_HASHED_COUNT: u16 = 126;
 
+/// A context is hashed by adding a multiple of the first, one for each expert, and multiplying by
+/// the second, which is a prime near 2^32 over the golden ratio.
+pub(crate) const SALT: u32 = 0x3C6E_F372;
+pub(crate) const SPREAD: u32 = 0x9E37_79B1;
+
 /// With more experts than this, all their slots are asked for before any is read. Otherwise the
 /// instructions that wait for the first cache misses keep the later ones from starting.
 const MOST_UNFETCHED: usize = 3;
@@ -218,8 +223,8 @@ impl Mixer {
     /// The slot of an expert's context, and the check that marks it, which is never zero.
     #[inline(always)]
     fn place(&self, expert: usize, context: u32) -> (usize, u16) {
-        let salted = context.wrapping_add((expert as u32).wrapping_mul(0x3C6E_F372));
-        let place = u64::from(salted.wrapping_mul(0x9E37_79B1)) * self.hashed.len() as u64;
+        let salted = context.wrapping_add((expert as u32).wrapping_mul(SALT));
+        let place = u64::from(salted.wrapping_mul(SPREAD)) * self.hashed.len() as u64;
         ((place >> 32) as usize, ((place >> 16) as u16 & !COUNT).max(COUNT + 1))
     }
 

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::{bilevel, bits, classes, gray, lz, mixture, samples, text};
+use super::{bilevel, bits, classes, color, gray, lz, mixture, samples, text};
 use crate::format::{Effort, Format};
 use crate::model::{Definition, Setup};
 
@@ -17,6 +17,7 @@ const BUILT_IN: &[&[Definition]] = &[
     mixture::DEFINITIONS,
     gray::DEFINITIONS,
     lz::DEFINITIONS,
+    color::DEFINITIONS,
 ];
 
 const COUNT: usize = {

@@ -4,6 +4,7 @@ mod bilevel;
 mod bits;
 mod catalog;
 pub(crate) mod classes;
+mod color;
 mod gray;
 mod lz;
 mod mixture;

@@ -90,7 +90,8 @@ impl Candidates {
     pub fn select(&self, settings: &Settings, effort: Effort, shape: Shape) -> Selection {
         let shaped = shaped_target(settings, effort, shape);
         let has_no_model = shaped.is_none() && !shape.layout.is_unshaped();
-        let layout = if has_no_model { Layout::Bytes } else { shape.layout };
+        let layout =
+            if has_no_model { Layout::Bytes } else { shaped.map_or(shape, |it| it.shape).layout };
         let target = |candidate: &Candidate| {
             let setup = settings.setup(Layout::Bytes);
             let found = settings.catalog.strongest(effort, &setup, |d| d.model == candidate.model);
@@ -120,7 +121,7 @@ impl Candidates {
     }
 }
 
-/// The strongest model on offer that takes `shape` and fits the memory class.
+/// The strongest model on offer that takes `shape`, or else its samples, and fits the memory class.
 pub(super) fn shaped_target(settings: &Settings, effort: Effort, shape: Shape) -> Option<Target> {
     let is_offered = |definition: &Definition| match definition.encoding().pricing {
         Pricing::Shaped(offered) => {
@@ -128,7 +129,8 @@ pub(super) fn shaped_target(settings: &Settings, effort: Effort, shape: Shape) -
         }
         Pricing::Estimated(..) | Pricing::Direct => false,
     };
-    let definition =
-        settings.catalog.strongest(effort, &settings.setup(shape.layout), is_offered)?;
-    Some(Target { definition, shape })
+    [Some(shape), shape.as_samples()].into_iter().flatten().find_map(|shape| {
+        let setup = settings.setup(shape.layout);
+        Some(Target { definition: settings.catalog.strongest(effort, &setup, is_offered)?, shape })
+    })
 }

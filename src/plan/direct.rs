@@ -35,8 +35,9 @@ impl DirectPlanner {
             let definition = settings.catalog.strongest(tuning.effort, &setup, is_offered)?;
             Some(Target { definition, shape })
         };
-        let target =
-            target(Geometry::Carried, shape).or_else(|| target(Geometry::None, SHAPELESS))?;
+        let target = target(Geometry::Carried, shape)
+            .or_else(|| target(Geometry::Carried, shape.as_samples()?))
+            .or_else(|| target(Geometry::None, SHAPELESS))?;
         Some(Self { shape, target, longest: longest_block(settings, tuning), held: 0, limit: 0 })
     }
 

@@ -8,7 +8,7 @@ use super::{content, drive};
 
 pub const EFFORTS: [Effort; 4] = [Effort::Fast, Effort::Medium, Effort::Normal, Effort::Best];
 
-const LAYOUTS: [&str; 9] = [
+const LAYOUTS: [&str; 11] = [
     "bits",
     "bytes",
     "i16x2",
@@ -17,6 +17,8 @@ const LAYOUTS: [&str; 9] = [
     "bilevel:203",
     "gray8:45",
     "gray16be:31",
+    "rgb8:45",
+    "rgba8:35",
     "auto",
 ];
 

@@ -147,6 +147,39 @@ pub fn gray(width: usize, size: usize, order: ByteOrder, len: usize, seed: u64) 
     })
 }
 
+/// Bands of five rows in pixels of `size` bytes: a photograph, a grey one, lettering, an enlargement,
+/// and the photograph again. Only the photograph is translucent.
+pub fn color(width: usize, size: usize, len: usize, seed: u64) -> Vec<u8> {
+    const BAND: usize = 5;
+    const INKS: [[i64; 3]; 4] = [[250, 250, 240], [20, 20, 90], [130, 135, 170], [200, 30, 30]];
+    let mut y = 0;
+    build(len, seed, |rng, bytes| {
+        for x in 0..width {
+            let light = 60 + ((2 * x + y) as i64 % 200 - 100).abs() + rng.jitter(6);
+            let back = |distance: usize| bytes[bytes.len() - distance * size..][..size].to_vec();
+            let opaque = |[r, g, b]: [i64; 3]| [r, g, b, 255].map(|plane| plane as u8).to_vec();
+            let pixel = match y / BAND % 5 {
+                0 => {
+                    let mut pixel =
+                        opaque([light + x as i64 % 50, light, light / 2 + rng.jitter(2)]);
+                    pixel[3] = (light + y as i64 % 80) as u8;
+                    pixel
+                }
+                1 => opaque([light; 3]),
+                2 => {
+                    opaque(INKS[(Rng((x % 12 + y % BAND * 12) as u64).below(9)).saturating_sub(5)])
+                }
+                3 if y % 2 == 1 => back(width),
+                3 if x % 3 > 0 => back(1),
+                3 => opaque([light, 255 - light, 77]),
+                _ => back(4 * BAND * width),
+            };
+            bytes.extend(&pixel[..size]);
+        }
+        y += 1;
+    })
+}
+
 /// Text, zeros, samples, noise and bits, one after another.
 pub fn medley(len: usize, seed: u64) -> Vec<u8> {
     let part = len.div_ceil(6);
@@ -172,6 +205,8 @@ pub fn typical(layout: Layout, len: usize, seed: u64) -> Vec<u8> {
         Layout::Bilevel(width) => bilevel(width.get(), len, seed),
         Layout::Gray8(width) => gray(width.get(), 1, ByteOrder::Little, len, seed),
         Layout::Gray16(order, width) => gray(width.get(), 2, order, len, seed),
+        Layout::Rgb8(width) => color(width.get(), 3, len, seed),
+        Layout::Rgba8(width) => color(width.get(), 4, len, seed),
         _ => medley(len, seed),
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use switchback::{Check, Effort, Encoder, Flush, Layout, Memory, Model, Options};
+use switchback::{Check, Effort, Encoder, Flush, Format, Layout, Memory, Model, Options};
 
 use crate::common::cases::PROFILE;
 use crate::common::content::{self, Rng, TYPES};
@@ -162,6 +162,11 @@ fn grays() -> Vec<Part> {
     [image("gray8:77", 6000), image("gray16be:45", 6000), sparse].concat()
 }
 
+/// Pictures with and without alpha, of which one is flushed within its pixels.
+fn colors() -> Vec<Part> {
+    [image("rgb8:77", 12_000), image("rgba8:35", 6000)].concat()
+}
+
 /// More models than the smallest class holds, twice over.
 fn switches() -> Vec<Part> {
     let layouts = ["bytes", "i16x2", "gray8:33", "bits", "bilevel:100", "f32x1"];
@@ -214,6 +219,9 @@ pub static RECIPES: LazyLock<Vec<Recipe>> = LazyLock::new(|| {
         ("lz", only(Lz).effort(Effort::Fast), matches()),
         ("lz-medium-64k", class(64).models([Lz]).effort(Effort::Medium), matches()),
         ("lz-primed", primed(only(Lz).effort(Effort::Fast)), lines(6000)),
+        ("color", Options::new().format(Format::V2), colors()),
+        ("color-256k", class(256).format(Format::V2), image("rgb8:45", 6000)),
+        ("color-best", best(class(16 << 10)).format(Format::V2), colors()),
     ];
     recipes.into_iter().map(|(name, options, parts)| Recipe { name, options, parts }).collect()
 });

@@ -1,6 +1,7 @@
 //! The models of images through the public interface.
 
 mod bilevel;
+mod color;
 #[path = "../common/mod.rs"]
 mod common;
 mod gray;

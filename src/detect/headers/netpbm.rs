@@ -90,16 +90,18 @@ impl Header {
     /// The raster, of which `taken` bytes were mistaken for the header's.
     fn body(&self, taken: u64) -> Option<Verdict> {
         let [width, height, greatest] = self.numbers;
-        let rgb = |sample, order| Some(Layout::Samples(sample, order, Channels::new(3).ok()?));
         let layout = match (self.kind, greatest) {
             (Kind::Bitmap, _) => Layout::Bilevel(Width::new(width).ok()?),
             (Kind::Graymap, 1..=255) => Layout::Gray8(Width::new(width).ok()?),
             (Kind::Graymap, 256..=65535) => Layout::Gray16(ByteOrder::Big, Width::new(width).ok()?),
-            (Kind::Pixmap, 1..=255) => rgb(Sample::U8, ByteOrder::Little)?,
-            (Kind::Pixmap, 256..=65535) => rgb(Sample::U16, ByteOrder::Big)?,
+            (Kind::Pixmap, 1..=255) => Layout::Rgb8(Width::new(width).ok()?),
+            (Kind::Pixmap, 256..=65535) => {
+                Layout::Samples(Sample::U16, ByteOrder::Big, Channels::new(3).ok()?)
+            }
             _ => return None,
         };
-        let periods = if self.kind == Kind::Pixmap { width.checked_mul(height)? } else { height };
+        let periods =
+            if matches!(layout, Layout::Samples(..)) { width.checked_mul(height)? } else { height };
         let len = periods.checked_mul(layout.period() as u64)?;
         (len > taken).then(|| Verdict::Body { layout, len: Some(len - taken) })
     }
@@ -114,7 +116,7 @@ mod tests {
         assert_eq!(announced(b"P4\n17 3\n"), body("bilevel:17", 9));
         assert_eq!(announced(b"P5 17 3 1 "), body("gray8:17", 51));
         assert_eq!(announced(b"P5\n17 3\n256\n"), body("gray16be:17", 102));
-        assert_eq!(announced(b"P6\n17 3\n255\n"), body("u8x3", 153));
+        assert_eq!(announced(b"P6\n17 3\n255\n"), body("rgb8:17", 153));
         assert_eq!(announced(b"P6\n17 3\n65535\n"), body("u16bex3", 306));
     }
 

@@ -46,6 +46,11 @@ impl<const V: usize, const B: usize> Cells<V, B> {
         &mut self.cells[cell]
     }
 
+    #[inline(always)]
+    pub fn mean(&self) -> &Taps<V> {
+        &self.mean
+    }
+
     /// Renews the weights of `cell`. Those on either side count by `pooling`, and the mean by `ridge`.
     #[inline(always)]
     pub fn solve<S: Simd>(&mut self, simd: S, cell: usize, pooling: f32, ridge: f32) {

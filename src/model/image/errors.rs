@@ -112,7 +112,14 @@ impl Errors {
         self.west = self.west * WEST_DECAY + (error * WEST_WEIGHT + FLOOR);
     }
 
-    /// Files the strip's errors. Those that were not recorded are zero.
+    /// Lets the errors above stand for those that will not be recorded. Within a strip, it takes
+    /// back what was filed for the current row instead.
+    #[inline(always)]
+    pub fn inherit(&mut self, raster: &Raster) {
+        self.current = self.strips[raster.strip()][slot(raster, usize::from(raster.column() == 0))];
+    }
+
+    /// Files the strip's errors. Those that were neither recorded nor inherited are zero.
     #[inline(always)]
     pub fn close(&mut self, raster: &Raster) {
         self.strips[raster.strip()][slot(raster, 0)] = self.current;

@@ -56,6 +56,13 @@ impl Question {
         Self::token(TOKEN, quarters, shift, level - 4 * shift)
     }
 
+    /// The first of the two digits that spell a byte without regard to any prediction.
+    #[inline(always)]
+    pub fn high_nibble() -> Self {
+        let direct = DIRECT_SLOTS as u32 - 1;
+        Self { kind: ESCAPED + DIGIT_BITS, shift: DIGIT_BITS, origin: 0, direct, quarters: 0 }
+    }
+
     #[inline(always)]
     fn token(kind: u32, quarters: u32, shift: u32, shape: u32) -> Self {
         let (bin, quarter) = ((quarters >> shift) / 4, (quarters >> shift) % 4);

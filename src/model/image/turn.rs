@@ -4,7 +4,7 @@ use fearless_simd::Simd;
 
 use super::residual::Question;
 use crate::entropy::{Side, Starved};
-use crate::model::mixer::{Finding, Mixer, Weights};
+use crate::model::mixer::{Cdf, Finding, Mixer, Weights};
 
 /// One symbol on its way through the mixer.
 pub(crate) struct Turn<'a, S, C> {
@@ -47,9 +47,20 @@ impl<S: Simd, C: Side> Turn<'_, S, C> {
         contexts: [u32; N],
         sets: &mut [Weights<N>; AGES],
     ) -> Result<usize, Starved> {
-        // A lone hashed context is `bins`, which has few values.
+        let question = self.question;
+        self.mix_from(contexts, sets, || question.bell())
+    }
+
+    /// The same, with a direct distribution that starts as `bell`.
+    #[inline(always)]
+    pub fn mix_from<const N: usize, const AGES: usize>(
+        self,
+        contexts: [u32; N],
+        sets: &mut [Weights<N>; AGES],
+        bell: impl FnOnce() -> Cdf,
+    ) -> Result<usize, Starved> {
+        // A lone hashed context is a coarse one, with few values.
         let finding = if N == 2 { Finding::Likely } else { Finding::Uncertain };
-        let bell = || self.question.bell();
         let experts = self.mixer.consult_expecting(self.simd, contexts, finding, bell);
         let weights = &mut sets[experts.age() % AGES];
         let symbol = experts.read(self.side, weights, self.given);

@@ -1,0 +1,94 @@
+//! Guessing a whole pixel, for drawings, text and palettes, where colours recur exactly.
+
+use fearless_simd::Simd;
+
+use super::clues::{Clues, Matches};
+use super::copies::{Match, Positions};
+use super::dimensions::Dimensions;
+use super::flags::Flags;
+use super::followers::Followers;
+use super::mode::Strength;
+use super::window::Pixel;
+use crate::entropy::{Side, Starved};
+use crate::model::{Budget, History};
+
+/// After so many wrong guesses a pixel is spelt out.
+const MOST_TRIES: u32 = 8;
+/// The outcome of a pixel that was spelt out. Lower ones count the wrong guesses.
+const MISSED: u32 = 3;
+
+/// The work of a flag, for each vector of contexts.
+const FLAG_WORK: usize = 70;
+
+pub(super) struct Guesses {
+    strength: Strength,
+    flags: Flags,
+    positions: Positions,
+    pub matches: Matches,
+    /// Two bits for each of the last pixels, the newest lowest.
+    outcomes: u32,
+    /// The support of the guesses at this pixel that were wrong, and their number.
+    refuted: u32,
+    tries: u32,
+}
+
+impl Guesses {
+    pub fn new(dimensions: &Dimensions) -> Self {
+        Self {
+            strength: dimensions.strength,
+            flags: Flags::new(dimensions.weights()),
+            positions: Positions::new(dimensions.positions()),
+            matches: Matches::default(),
+            outcomes: 0,
+            refuted: 0,
+            tries: 0,
+        }
+    }
+
+    /// Codes a flag for each distinct guess, until one is right or none is left.
+    #[inline(always)]
+    pub fn code<S: Simd>(
+        &mut self,
+        simd: S,
+        side: &mut impl Side,
+        budget: &mut Budget,
+        clues: &Clues<S>,
+        given: Pixel,
+    ) -> Result<Option<Pixel>, Starved> {
+        while self.tries < MOST_TRIES
+            && let Some(guess) = clues.guess(self.refuted, self.tries)
+        {
+            let (mut contexts, mut vectors) = ([clues.contexts(guess, self.outcomes); 2], 1);
+            if self.strength == Strength::Best {
+                (contexts[1], vectors) = (clues.more_contexts(guess, self.outcomes), 2);
+            }
+            budget.spend(vectors * FLAG_WORK);
+            if self.flags.code(simd, side, &contexts[..vectors], guess.pixel == given)? {
+                return Ok(Some(guess.pixel));
+            }
+            (self.refuted, self.tries) = (self.refuted | guess.support, self.tries + 1);
+        }
+        Ok(None)
+    }
+
+    /// Learns from `pixel`, which the history is about to get. `guessed` is what `code` returned.
+    #[inline(always)]
+    pub fn learn<S: Simd>(
+        &mut self,
+        clues: &Clues<S>,
+        guessed: Option<Pixel>,
+        pixel: Pixel,
+        followers: &mut Followers,
+        history: &History,
+    ) {
+        let hash = clues.learn(pixel, followers, &mut self.matches);
+        if self.matches.near.hits & 1 == 0
+            && let Some(distance) = self.positions.find(hash, history)
+        {
+            self.matches.near = Match::new(distance);
+        }
+        self.positions.note(hash, history);
+        let outcome = guessed.map_or(MISSED, |_| self.tries.min(MISSED - 1));
+        (self.outcomes, self.refuted, self.tries) = (self.outcomes << 2 | outcome, 0, 0);
+    }
+}

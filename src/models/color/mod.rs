@@ -1,0 +1,38 @@
+//! `color`: images of 8-bit red, green and blue, with or without alpha.
+//!
+//! A row is coded in strips of 32 columns, and what a strip has in common with a span is a *run*.
+//! Its [head](heads) names a [`mode`]. A run copies the row above or an earlier frame; or its pixels
+//! are [guessed](guesses) from those that have come before, as suits drawings and palettes; or they
+//! are spelt out in [`planes`], each predicted by least squares from those before it too, as suits
+//! photographs. No pixels are kept outside the history, apart from a cache of colours.
+//!
+//! `docs/format/color.md` defines the wire.
+
+mod choice;
+mod clues;
+mod copies;
+mod dimensions;
+mod fit;
+mod flags;
+mod followers;
+mod guesses;
+mod heads;
+mod mode;
+mod pixels;
+mod plane;
+mod planes;
+mod scan;
+mod symbols;
+mod taps;
+mod window;
+
+use self::scan::{Best, Normal};
+use crate::format::{Effort, Format, Model};
+use crate::model::{Definition, Offered};
+
+pub(super) const DEFINITIONS: &[Definition] = &[
+    Definition::shaped::<Normal>(23, Model::Color, Effort::Normal, Offered::ByDefault)
+        .since(Format::V2),
+    Definition::shaped::<Best>(24, Model::Color, Effort::Best, Offered::ByDefault)
+        .since(Format::V2),
+];

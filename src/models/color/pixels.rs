@@ -1,0 +1,166 @@
+//! The pixels of a run that is not a copy, one after the other.
+
+use fearless_simd::Simd;
+
+use super::clues::Clues;
+use super::dimensions::Dimensions;
+use super::followers::Followers;
+use super::guesses::Guesses;
+use super::mode::{Extent, Mode, Strength};
+use super::planes::Planes;
+use super::symbols::{Plain, Rich, Symbols};
+use super::window::{Pixel, Window, pixel_of};
+use crate::entropy::Side;
+use crate::model::image::raster::{Raster, WEST};
+use crate::model::{Halt, History, Span};
+use crate::simd::apart;
+
+/// The work of a sample under two distributions and under eight, and of finding a pixel's guesses.
+const PLAIN_WORK: usize = 75;
+const RICH_WORK: usize = 400;
+const CLUES_WORK: usize = 80;
+
+/// The pixels that a strip and a span have in common.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Run {
+    pub mode: Mode,
+    pub extent: Extent,
+    /// The column of the next pixel, and the one after the last.
+    pub column: usize,
+    pub end: usize,
+}
+
+pub(super) struct Pixels {
+    strength: Strength,
+    pub window: Window,
+    pub planes: Planes,
+    pub guesses: Guesses,
+    symbols: Symbols,
+    followers: Followers,
+}
+
+impl Pixels {
+    pub fn new(dimensions: &Dimensions) -> Self {
+        Self {
+            strength: dimensions.strength,
+            window: Window::new(dimensions.raster.size),
+            planes: Planes::new(dimensions),
+            guesses: Guesses::new(dimensions),
+            symbols: Symbols::new(dimensions.raster.size, dimensions.distributions()),
+            followers: Followers::new(dimensions.followers()),
+        }
+    }
+
+    /// Codes and pushes the rest of the run that starts at `raster`, whose window is loaded.
+    #[inline(always)]
+    pub fn code<S: Simd, C: Side>(
+        &mut self,
+        simd: S,
+        side: &mut C,
+        span: &mut Span<'_>,
+        raster: &Raster,
+        run: &mut Run,
+    ) -> Result<(), Halt> {
+        if self.strength == Strength::Normal && run.mode == Mode::Predicted {
+            apart(
+                simd,
+                #[inline(always)]
+                || self.code_plainly(simd, side, span, raster, run),
+            )
+        } else {
+            apart(
+                simd,
+                #[inline(always)]
+                || self.code_richly(simd, side, span, raster, run),
+            )
+        }
+    }
+
+    #[inline(always)]
+    fn code_plainly<S: Simd, C: Side>(
+        &mut self,
+        simd: S,
+        side: &mut C,
+        span: &mut Span<'_>,
+        raster: &Raster,
+        run: &mut Run,
+    ) -> Result<(), Halt> {
+        let Self { window, planes, symbols, .. } = self;
+        if !planes.is_open() {
+            planes.open(simd, raster, window, run.extent, span.budget);
+        }
+        while run.column < run.end {
+            let given = if C::DECODES { 0 } else { pixel_of(span.ahead(), raster.size) };
+            let spelt = planes.spell(simd, side, &mut Plain(symbols), window, run.column, given)?;
+            span.budget.spend(run.extent.planes() * PLAIN_WORK);
+            let pixel = complete(window, run, spelt);
+            push(window, run, pixel, span.history);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn code_richly<S: Simd, C: Side>(
+        &mut self,
+        simd: S,
+        side: &mut C,
+        span: &mut Span<'_>,
+        raster: &Raster,
+        run: &mut Run,
+    ) -> Result<(), Halt> {
+        let Self { window, planes, guesses, symbols, followers, .. } = self;
+        while run.column < run.end {
+            let given = if C::DECODES { 0 } else { pixel_of(span.ahead(), raster.size) };
+            let (mut clues, mut guessed) = (None, None);
+            if run.mode == Mode::Guessed {
+                span.budget.spend(CLUES_WORK);
+                let found = Clues::gather(
+                    simd,
+                    window,
+                    run.column,
+                    followers,
+                    guesses.matches,
+                    span.history,
+                );
+                guessed = guesses.code(simd, side, span.budget, clues.insert(found), given)?;
+            }
+            let pixel = if let Some(pixel) = guessed {
+                window.set_samples(run.column, pixel);
+                pixel
+            } else {
+                if !planes.is_open() {
+                    planes.open(simd, raster, window, run.extent, span.budget);
+                }
+                let spelling = &mut Rich::new(symbols, followers, run.mode);
+                let spelt = planes.spell(simd, side, spelling, window, run.column, given)?;
+                span.budget.spend(run.extent.planes() * RICH_WORK);
+                complete(window, run, spelt)
+            };
+            if let Some(clues) = &clues {
+                guesses.learn(clues, guessed, pixel, followers, span.history);
+            }
+            push(window, run, pixel, span.history);
+        }
+        Ok(())
+    }
+}
+
+/// Adds the planes that were not spelt out. No plane but alpha itself is predicted from alpha.
+#[inline(always)]
+fn complete(window: &mut Window, run: &Run, spelt: Pixel) -> Pixel {
+    let pixel = run.extent.complete(spelt, window.pixel(run.column, WEST));
+    if run.extent == Extent::Green {
+        window.set_samples(run.column, pixel);
+    }
+    pixel
+}
+
+#[inline(always)]
+fn push(window: &mut Window, run: &mut Run, pixel: Pixel, history: &mut History) {
+    window.set_pixel(run.column, pixel);
+    run.column += 1;
+    match pixel.to_le_bytes() {
+        [colors @ .., _] if window.size() == 3 => history.extend(&colors),
+        all => history.extend(&all),
+    }
+}
