@@ -10,7 +10,7 @@ pub mod drive;
 use content::{Rng, TYPES};
 use drive::Slices;
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
-use switchback::{ByteOrder, DecodeOptions, Layout, Memory, Options, Width};
+use switchback::{ByteOrder, DecodeOptions, Fields, Layout, Memory, Options, Width};
 
 /// A few wire bytes can stand for a mebibyte, which would slow the fuzzer down.
 const MOST_OUTPUT: u64 = 20_000;
@@ -44,7 +44,14 @@ pub fn layout(choices: &mut Unstructured<'_>) -> Result<Layout> {
     else {
         unreachable!("it is a layout of samples")
     };
+    let names: Vec<_> = (0..choices.int_in_range(1..=Fields::MAX)?)
+        .map(|_| choices.choose(&TYPES).copied())
+        .collect::<Result<_>>()?;
+    let Ok(Layout::Records(_, fields)) = format!("records:{}", names.join(",")).parse() else {
+        unreachable!("it is a layout of records")
+    };
     let shaped = [
+        Layout::Records(order, fields),
         Layout::Samples(sample, order, channels),
         Layout::Bilevel(width),
         Layout::Gray8(width),

@@ -7,6 +7,7 @@
 //! | `survey` | is this chunk constant, or plain text, so that nothing need be measured? |
 //! | `noise` | is it only noise? |
 //! | `periods`, `probe` | which shape of samples suits it best? |
+//! | `records` | is it records of mixed fields, and of which? |
 //! | `schedule` | when is it worth asking that again? |
 //! | `tracker` | when is it worth changing the shape? |
 //! | `eviction` | what would `text` forget if `samples` took its memory? |
@@ -22,6 +23,7 @@ mod noise;
 mod pair;
 mod periods;
 mod probe;
+mod records;
 mod regions;
 mod schedule;
 mod survey;

@@ -5,9 +5,9 @@
 
 use alloc::vec::Vec;
 
-use super::periods;
+use super::{periods, records};
 use crate::entropy::BIT;
-use crate::format::{ByteOrder, Channels, Layout, Sample, Shape};
+use crate::format::{ByteOrder, Channels, Format, Layout, Sample, Shape};
 use crate::model::Budget;
 use crate::model::total;
 use crate::models::samples::{self, Excerpt, Float, word};
@@ -34,22 +34,29 @@ impl Reading {
     /// The cost with a handicap that settles near ties for the likelier shape: few channels,
     /// little-endian, aligned, and a wide float if the bits can be one.
     pub fn score(self) -> u64 {
-        let Shape { layout: Layout::Samples(sample, order, channels), origin } = self.shape else {
-            return self.cost;
-        };
-        let kind = match sample {
-            Sample::F32 | Sample::F64 => 0,
-            Sample::F16 | Sample::Bf16 => 8,
-            _ => 6,
+        let Shape { layout, origin } = self.shape;
+        let (kind, order) = match layout {
+            Layout::Samples(Sample::F32 | Sample::F64, order, _) => (0, order),
+            Layout::Samples(Sample::F16 | Sample::Bf16, order, _) | Layout::Records(order, _) => {
+                (8, order)
+            }
+            Layout::Samples(_, order, _) => (6, order),
+            _ => return self.cost,
         };
         let oddities = u64::from(order == ByteOrder::Big) + 2 * u64::from(origin != 0);
-        self.cost * (100 + kind + oddities + u64::from(channels.get().ilog2())) / 100
+        self.cost * (100 + kind + oddities + u64::from(samples::channel_count(layout).ilog2()))
+            / 100
     }
 }
 
 /// The shape under which `samples` would do best on `block`. So many `finalists` reach the third
 /// sieve.
-pub(super) fn best(block: Excerpt<'_>, finalists: usize, budget: &mut Budget) -> Option<Reading> {
+pub(super) fn best(
+    format: Format,
+    block: Excerpt<'_>,
+    finalists: usize,
+    budget: &mut Budget,
+) -> Option<Reading> {
     let found = periods::find(block.bytes, budget);
     let mut candidates = Vec::new();
     for (signed, unsigned, floats) in TYPES {
@@ -65,12 +72,13 @@ pub(super) fn best(block: Excerpt<'_>, finalists: usize, budget: &mut Budget) ->
         }
     }
     candidates.sort_by_key(|fit| fit.score());
-    let finalists = candidates.iter().take(finalists);
-    finalists
-        .map(|&Reading { shape, .. }| Reading {
-            shape,
-            cost: total(&samples::price(shape, block, budget)),
-        })
+    let mut shapes: Vec<Shape> = candidates.iter().take(finalists).map(|fit| fit.shape).collect();
+    if format >= Format::V2 {
+        shapes.extend(records::shapes(block, found, budget));
+    }
+    shapes
+        .into_iter()
+        .map(|shape| Reading { shape, cost: total(&samples::price(format, shape, block, budget)) })
         .min_by_key(|fit| {
             // Short filters gain from splitting one channel in two, as the model's long ones do not.
             let layout = fit.shape.layout;

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::noise::is_noise;
 use super::probe;
 use crate::entropy::BIT;
-use crate::format::{GOLDEN, Layout};
+use crate::format::{Format, GOLDEN, Layout};
 use crate::model::{Budget, CHUNK};
 use crate::models::samples::Excerpt;
 
@@ -28,7 +28,7 @@ fn walks<const N: usize>(channels: usize, write: impl Fn(i32) -> [u8; N]) -> Vec
 /// The best layout for the end of `bytes`, where its frames start, and its bits a byte.
 fn probed(bytes: &[u8]) -> (Layout, u64, u64) {
     let block = Excerpt { bytes, position: 0, from: bytes.len() - CHUNK };
-    let found = probe::best(block, 12, &mut Budget::new()).unwrap();
+    let found = probe::best(Format::V1, block, 12, &mut Budget::new()).unwrap();
     (found.shape.layout, found.shape.origin, found.cost / (CHUNK as u64 * u64::from(BIT)))
 }
 

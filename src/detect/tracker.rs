@@ -153,7 +153,8 @@ impl Tracker {
         budget: &mut Budget,
     ) -> Option<Judged> {
         let (block, tuning) = (lookback.last(len), self.tuning);
-        let mut costs = self.active().map(|guess| samples::price(guess.shape, block, budget));
+        let mut costs =
+            self.active().map(|guess| samples::price(self.format, guess.shape, block, budget));
         let cost = costs.as_ref().map_or(u64::MAX, total);
         let longest = if cost < text { tuning.pause_following } else { tuning.pause_searching };
         let is_noise =
@@ -161,7 +162,7 @@ impl Tracker {
         let probing = self.schedule.is_due(len, cost.min(text), longest, is_noise);
         if probing
             && let Some(Reading { shape, .. }) =
-                probe::best(lookback.last(CHUNK), tuning.finalists, budget)
+                probe::best(self.format, lookback.last(CHUNK), tuning.finalists, budget)
             && self.challenger.is_none_or(|known| known.shape != shape)
         {
             self.challenger = Some(Challenger { shape, lead: 0 });
@@ -195,14 +196,15 @@ impl Tracker {
         if self.active().is_some_and(|guess| guess.shape == shape) {
             return None;
         }
-        let costs = samples::price(shape, block, budget);
+        let costs = samples::price(self.format, shape, block, budget);
         let own = Reading { shape, cost: total(&costs) };
         let (mut to_beat, mut threshold) =
             (text, LEARNING * samples::channel_count(shape.layout) as u64);
         threshold += self.eviction.against(shape);
         if let Some(guess) = &mut self.guess {
-            let guess_costs =
-                guess_costs.copied().unwrap_or_else(|| samples::price(guess.shape, block, budget));
+            let guess_costs = guess_costs
+                .copied()
+                .unwrap_or_else(|| samples::price(self.format, guess.shape, block, budget));
             let rival = Reading { shape: guess.shape, cost: total(&guess_costs) };
             if rival.cost < less_margin(text) {
                 let estimated = Pair { text, samples: rival.cost };

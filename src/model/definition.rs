@@ -73,6 +73,17 @@ pub(crate) enum Offered {
     WhenNamed,
 }
 
+/// Another way to set up a model's type, under a number of its own.
+pub(crate) trait ModelVariant {
+    type Model: SymbolModel;
+
+    /// In place of [`SymbolModel::footprint`].
+    fn footprint(setup: &Setup<'_>) -> Option<usize>;
+
+    /// In place of [`SymbolModel::new`].
+    fn build(setup: &Setup<'_>) -> Self::Model;
+}
+
 impl Definition {
     /// A model without geometry, which competes through the estimator that `estimator` builds.
     pub const fn estimated<M: SymbolModel>(
@@ -139,6 +150,20 @@ impl Definition {
                 alignment: |layout| Alignment::Prefers(layout.period()),
                 pricing: Pricing::Direct,
             }),
+        }
+    }
+
+    /// The same symbol model, set up by `V`. Its code is compiled once for both definitions.
+    pub const fn variant<V: ModelVariant>(self) -> Self {
+        let encoding = self.encoding.expect("a definition starts whole");
+        Self {
+            footprint: V::footprint,
+            decoder: |setup| LiveDecoder::Symbols(Box::new(V::build(setup))),
+            encoding: Some(Encoding {
+                encoder: |setup| LiveEncoder::Symbols(Box::new(V::build(setup))),
+                ..encoding
+            }),
+            ..self
         }
     }
 

@@ -24,7 +24,7 @@ pub(crate) use budget::Budget;
 pub(crate) use chunk::{Chunk, Held};
 pub(crate) use contract::{Alignment, Choice, Entry, Halt, Setup, Span, SymbolModel};
 pub(crate) use costs::{CELL, CHUNK, CellCosts, LEAST_JUDGED, flat, total};
-pub(crate) use definition::{Coding, Definition, Geometry, Offered, Pricing, Target};
+pub(crate) use definition::{Coding, Definition, Geometry, ModelVariant, Offered, Pricing, Target};
 pub(crate) use dry_run::DryRun;
 pub(crate) use estimator::{Character, Claim, Estimator, Hints, Quote, Role, Terms};
 pub(crate) use far::FarIndex;

@@ -10,8 +10,16 @@ use crate::model::{Budget, Choice, Coding, Definition, Entry, History, Setup, Sp
 use crate::profile::Profile;
 
 /// Some layout of each kind, with the widest samples and pixels.
-const LAYOUTS: [&str; 7] =
-    ["bytes", "f64x2", "u64x1", "bilevel:45", "gray8:19", "gray16le:19", "rgba8:19"];
+const LAYOUTS: [&str; 8] = [
+    "bytes",
+    "records:u64,f64,f32",
+    "f64x2",
+    "u64x1",
+    "bilevel:45",
+    "gray8:19",
+    "gray16le:19",
+    "rgba8:19",
+];
 const WIRES: u64 = 48;
 const SPANS: [u64; 6] = [3, 77, 1, 700, 64, 2000];
 

@@ -8,12 +8,13 @@ use super::{content, drive};
 
 pub const EFFORTS: [Effort; 4] = [Effort::Fast, Effort::Medium, Effort::Normal, Effort::Best];
 
-const LAYOUTS: [&str; 11] = [
+const LAYOUTS: [&str; 12] = [
     "bits",
     "bytes",
     "i16x2",
     "u24bex3",
     "f64x1",
+    "records:u8,f64,i24,i32,f32",
     "bilevel:203",
     "gray8:45",
     "gray16be:31",

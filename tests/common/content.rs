@@ -3,7 +3,7 @@
 //! The golden streams are checked against these bytes, so no function here may ever change its
 //! result. They use integers and exact float operations only, and agree on every platform.
 
-use switchback::{ByteOrder, Layout, Sample};
+use switchback::{ByteOrder, Fields, Layout, Sample};
 
 /// The names of the types of sample.
 pub const TYPES: [&str; 14] = [
@@ -100,6 +100,29 @@ pub fn samples(
             let value = level / (1 + channel % 3) + rng.jitter(3);
             let word = match sample {
                 Sample::U8 | Sample::I8 => (value >> 8) as u64,
+                Sample::F32 => (value as f32 / 100.0).to_bits().into(),
+                Sample::F64 => (value as f64 / 1000.0).to_bits(),
+                _ => value as u64,
+            };
+            push_word(bytes, word, sample.bytes(), order);
+        }
+    })
+}
+
+/// Records whose first field names one of four sources. The others are its readings, of which the
+/// last is sometimes missing.
+pub fn records(order: ByteOrder, fields: Fields, len: usize, seed: u64) -> Vec<u8> {
+    let mut levels = [-9000, 70, 2500, 12_000];
+    build(len, seed, |rng, bytes| {
+        let source = rng.below(levels.len());
+        levels[source] += rng.jitter(9);
+        for (field, sample) in fields.iter().enumerate() {
+            let value = match field {
+                0 => source as i64,
+                _ if field == fields.iter().len() - 1 && rng.below(12) == 0 => -32_768,
+                _ => levels[field % 2 * source] / field as i64,
+            };
+            let word = match sample {
                 Sample::F32 => (value as f32 / 100.0).to_bits().into(),
                 Sample::F64 => (value as f64 / 1000.0).to_bits(),
                 _ => value as u64,
@@ -207,6 +230,7 @@ pub fn typical(layout: Layout, len: usize, seed: u64) -> Vec<u8> {
         Layout::Gray16(order, width) => gray(width.get(), 2, order, len, seed),
         Layout::Rgb8(width) => color(width.get(), 3, len, seed),
         Layout::Rgba8(width) => color(width.get(), 4, len, seed),
+        Layout::Records(order, fields) => records(order, fields, len, seed),
         _ => medley(len, seed),
     }
 }

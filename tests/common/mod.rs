@@ -4,6 +4,7 @@
 pub mod cases;
 pub mod content;
 pub mod drive;
+pub mod feeds;
 pub mod pack;
 pub mod signals;
 

@@ -2,11 +2,14 @@
 
 use std::sync::LazyLock;
 
-use switchback::{Check, Effort, Encoder, Flush, Format, Layout, Memory, Model, Options};
+use switchback::{
+    ByteOrder, Check, Effort, Encoder, Flush, Format, Layout, Memory, Model, Options,
+};
 
 use crate::common::cases::PROFILE;
 use crate::common::content::{self, Rng, TYPES};
 use crate::common::drive::{Slices, feed};
+use crate::common::feeds::FEEDS;
 use crate::common::signals::{SIGNALS, extremes};
 
 pub struct Recipe {
@@ -134,6 +137,23 @@ fn wild_samples() -> Vec<Part> {
     wild.into_iter().chain(tame.map(|part| part.flushed(Flushes::Every(400)))).collect()
 }
 
+/// Each feed, in both byte orders by turns, then records of other types, and gaps among samples.
+fn feeds(records: u64, flushes: Flushes) -> Vec<Part> {
+    let orders = [ByteOrder::Little, ByteOrder::Big].into_iter().cycle();
+    let feeds = FEEDS.iter().zip(orders).map(|(feed, order)| Part {
+        layout: feed.layout_in(order),
+        content: feed.bytes(records, order),
+        flushes,
+    });
+    let mut gaps = content::of("i16x2", 8000);
+    for start in (1000..7900).step_by(134) {
+        gaps[start..][..2 + start % 50].fill(0x80);
+    }
+    let others =
+        [Part::of(&format!("records:{}", TYPES[..6].join(",")), 3001), Part::new("i16x2", gaps)];
+    feeds.chain(others.map(|part| part.flushed(flushes))).collect()
+}
+
 /// What only a long stream reaches: checks that the wire calls for, and counts that are halved.
 fn long() -> Vec<Part> {
     let page = [vec![0; 2 << 20], content::of("bilevel:4096", 600)].concat();
@@ -205,6 +225,12 @@ pub static RECIPES: LazyLock<Vec<Recipe>> = LazyLock::new(|| {
         ("samples-types", only(Samples), types()),
         ("samples-signals", only(Samples), signals(3200, Flushes::None)),
         ("samples-feeds-64k", class(64).models([Samples]), signals(1100, Flushes::Every(190))),
+        ("records", only(Samples).format(Format::V2), feeds(1500, Flushes::None)),
+        (
+            "records-64k",
+            class(64).models([Samples]).format(Format::V2),
+            feeds(600, Flushes::Every(97)),
+        ),
         ("counts", only(Counts), image("bilevel:203", 3000)),
         ("neighbors", only(Neighbors), image("bilevel:203", 6000)),
         ("bilevel", Options::new(), image("bilevel:1003", 20_000)),

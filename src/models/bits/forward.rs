@@ -7,12 +7,7 @@ use super::ladder::{ProbabilityLevel, Unit};
 use super::mapping::Mapping;
 use super::walk::{self, Walk};
 use crate::entropy::{AdaptiveBit, BitTree, Side};
-use crate::model::{Choice, Entry, Halt, History, Setup, Span, SymbolModel};
-
-/// The content as it is.
-pub(crate) type Bernoulli = Forward<false>;
-/// The content's difference from the bytes a sent distance before it.
-pub(crate) type Repeat = Forward<true>;
+use crate::model::{Choice, Entry, Halt, History, ModelVariant, Setup, Span, SymbolModel};
 
 /// The raw bits that give the position of a distance's top bit.
 const DISTANCE_SIZE_BITS: u32 = 5;
@@ -61,7 +56,18 @@ struct Sent {
     distance: u32,
 }
 
-pub(crate) struct Forward<const REPEATS: bool> {
+/// What the bits are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum BitSource {
+    /// The content as it is.
+    Content,
+    /// The content's difference from the bytes a sent distance before it.
+    Difference,
+}
+
+/// As it is built by itself, `bernoulli`.
+pub(super) struct Forward {
+    source: BitSource,
     sent: Sent,
     entry: Entry,
     /// `None` until the span's parameters are coded.
@@ -72,11 +78,29 @@ pub(crate) struct Forward<const REPEATS: bool> {
     same_distance: AdaptiveBit,
 }
 
-impl<const REPEATS: bool> Forward<REPEATS> {
-    fn chosen(Choice { state, parameter }: Choice) -> Sent {
+/// `repeat`.
+pub(super) struct Repeat;
+
+impl ModelVariant for Repeat {
+    type Model = Forward;
+
+    fn footprint(setup: &Setup<'_>) -> Option<usize> {
+        Forward::footprint(setup)
+    }
+
+    fn build(setup: &Setup<'_>) -> Forward {
+        Forward { source: BitSource::Difference, ..Forward::new(setup) }
+    }
+}
+
+impl Forward {
+    fn chosen(&self, Choice { state, parameter }: Choice) -> Sent {
         let CopySource { distance, is_complement } = CopySource::from_parameter(parameter);
-        let level =
-            if REPEATS { REPEAT_LEVELS[state as usize] } else { BERNOULLI_LEVELS[state as usize] };
+        let level = if self.source == BitSource::Difference {
+            REPEAT_LEVELS[state as usize]
+        } else {
+            BERNOULLI_LEVELS[state as usize]
+        };
         Sent { level: if is_complement { level.mirrored() } else { level }, distance }
     }
 
@@ -96,8 +120,8 @@ impl<const REPEATS: bool> Forward<REPEATS> {
         } else {
             self.levels.read(side, given.level.number())
         };
-        let keeps_distance =
-            !REPEATS || self.same_distance.read(side, given.distance == old.distance);
+        let keeps_distance = self.source == BitSource::Content
+            || self.same_distance.read(side, given.distance == old.distance);
         let distance = if keeps_distance {
             old.distance
         } else {
@@ -108,7 +132,9 @@ impl<const REPEATS: bool> Forward<REPEATS> {
 
         let level = ProbabilityLevel::numbered(number)
             .ok_or(Halt::Invalid("a probability is not on the ladder"))?;
-        if REPEATS && !(1..=history.end().min(history.reach() as u64)).contains(&distance.into()) {
+        if self.source == BitSource::Difference
+            && !(1..=history.end().min(history.reach() as u64)).contains(&distance.into())
+        {
             return Err(Halt::Invalid("a repeat reaches beyond the history"));
         }
         same_level.learn(keeps_level);
@@ -121,13 +147,14 @@ impl<const REPEATS: bool> Forward<REPEATS> {
     }
 }
 
-impl<const REPEATS: bool> SymbolModel for Forward<REPEATS> {
+impl SymbolModel for Forward {
     fn footprint(_: &Setup<'_>) -> Option<usize> {
         Some(0)
     }
 
     fn new(_: &Setup<'_>) -> Self {
         Self {
+            source: BitSource::Content,
             sent: Sent::default(),
             entry: Entry::Continues,
             walk: None,
@@ -149,13 +176,13 @@ impl<const REPEATS: bool> SymbolModel for Forward<REPEATS> {
         span: &mut Span<'_>,
     ) -> Result<(), Halt> {
         if self.walk.is_none() {
-            self.parameters(side, Self::chosen(span.choice), span.history)?;
+            self.parameters(side, self.chosen(span.choice), span.history)?;
         }
         span.choice =
             Choice { state: self.sent.level.number() as u32, parameter: self.sent.distance };
         let walk = self.walk.get_or_insert_default();
         let (flip, distribution) = (self.sent.level.flip(), self.sent.level.distribution());
-        let mapping = if REPEATS {
+        let mapping = if self.source == BitSource::Difference {
             Mapping::Difference { flip, distance: self.sent.distance as usize }
         } else {
             Mapping::Flip(flip)

@@ -16,13 +16,13 @@ use alloc::boxed::Box;
 use self::estimate::{
     BernoulliEstimator, QCoderEstimator, RepeatEstimator, RunsEstimator, StoredEstimator,
 };
-use self::forward::{Bernoulli, Repeat};
+use self::forward::{Forward, Repeat};
 use self::{qcoder::QCoder, runs::Runs, stored::Stored};
 use crate::format::{Effort, Model};
 use crate::model::Definition;
 
 pub(super) const DEFINITIONS: &[Definition] = &[
-    Definition::estimated::<Bernoulli>(
+    Definition::estimated::<Forward>(
         2,
         Model::Bernoulli,
         Effort::Normal,
@@ -32,13 +32,14 @@ pub(super) const DEFINITIONS: &[Definition] = &[
     Definition::estimated::<Runs>(3, Model::Runs, Effort::Normal, RunsEstimator::TERMS, |_| {
         Box::new(RunsEstimator::default())
     }),
-    Definition::estimated::<Repeat>(
+    Definition::estimated::<Forward>(
         4,
         Model::Repeat,
         Effort::Normal,
         RepeatEstimator::TERMS,
         |_| Box::new(RepeatEstimator::default()),
-    ),
+    )
+    .variant::<Repeat>(),
     Definition::estimated::<Stored>(
         0,
         Model::Stored,

@@ -4,38 +4,34 @@ use core::mem::take;
 
 use fearless_simd::Simd;
 
-use super::dimensions::{Dimensions, FrameField, SIDE_SLOTS};
+use super::corrections::{Corrections, Unpatched, code_open};
+use super::dimensions::Dimensions;
 use super::forecast::{Forecaster, Predictor};
-use super::lattice::{Site, Spacing, ValueTable};
+use super::frame::FrameField;
+use super::gaps::FillFlags;
+use super::keyed::KeyedWords;
+use super::lattice::{Spacing, ValueTable};
 use super::output::OutputBatch;
 use super::settings::Settings;
-use super::steps::{Steps, WeightSets};
+use super::steps::Steps;
 use super::taps::DelayLine;
-use super::word::{bit_length, digest, unzigzag, zigzag};
+use super::word::WordType;
 use super::work;
 use crate::entropy::{Side, Starved};
 use crate::model::Halt;
-use crate::model::mixer::{AGES, Cdf, SYMBOLS, Weights, join};
 
-/// A patch below [`AGAIN`] is a miss in units of the last place, counted from this one.
-const EXACT: usize = 6;
-/// The patch that repeats the last word that was sent whole, such as a NaN for "missing".
-const AGAIN: usize = 2 * EXACT + 1;
-/// The patch after which the word is sent whole.
-const WHOLE: usize = AGAIN + 1;
-
-/// The length of a stray, 1 to 64 bits, is sent as two digits in this base.
-const LENGTH_BASE: usize = 8;
-
-/// The direct slots of the symbols that follow an index. They lie after the banks.
-mod slot {
-    /// Patches have the sixteen slots below.
-    pub const STRAY: u32 = 16;
-    pub const STRAY_LENGTH: u32 = STRAY + 1;
-    pub const END: u32 = STRAY_LENGTH + 1;
+/// What a sample takes from those of other channels.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct SharedContext {
+    /// The taps beyond its own sixteen.
+    taps: DelayLine,
+    /// The newest flag of any channel that has a fill value.
+    was_missing: bool,
 }
 
-const _: () = assert!(slot::END as usize == SIDE_SLOTS);
+impl SharedContext {
+    pub const START: Self = Self { taps: DelayLine::ZERO, was_missing: false };
+}
 
 /// How much of the way from a word to its index the settings need. It only saves time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,35 +51,36 @@ pub(super) struct Channel {
     pub settings: Settings,
     /// Empty unless the spacing is [`Spacing::Ranked`].
     pub table: ValueTable,
-    /// The newest word.
+    /// The newest word that was not missing.
     pub word: u64,
-    /// The last word that was sent whole, and whether the last patch gave it.
-    whole: u64,
-    was_whole: bool,
     path: CodePath,
     /// Whether the next sample has had its index coded, and the decoder starved after that.
     has_index: bool,
     pub number: usize,
     pub field: FrameField,
-    patch_weights: WeightSets<2>,
-    stray_weights: WeightSets<2>,
+    corrections: Corrections,
+    fill_flags: FillFlags,
+    /// Empty unless the predictor is [`Predictor::Keyed`].
+    keyed: KeyedWords,
+    /// The type of the key, and how many bytes before a sample it starts.
+    key: (WordType, usize),
 }
 
 impl Channel {
-    pub fn new(number: usize, field: FrameField) -> Self {
+    pub fn new(number: usize, field: FrameField, dimensions: &Dimensions) -> Self {
         Self {
             forecaster: Forecaster::START,
             settings: Settings::START,
             table: ValueTable::default(),
             word: 0,
-            whole: 0,
-            was_whole: false,
             path: CodePath::Direct,
             has_index: false,
             number,
             field,
-            patch_weights: [Weights::START; AGES],
-            stray_weights: [Weights::START; AGES],
+            corrections: Corrections::new(number, dimensions.side_slots()),
+            fill_flags: FillFlags::START,
+            keyed: KeyedWords::default(),
+            key: (field.word_type, 0),
         }
     }
 
@@ -93,8 +90,18 @@ impl Channel {
         self.reindex(dimensions);
     }
 
-    /// Goes on under `settings`. A table lasts as long as the grid and the spacing do.
-    pub fn change(&mut self, dimensions: &Dimensions, settings: Settings) {
+    /// Goes on under `settings`. A table lasts as long as the grid and the spacing do, and keyed
+    /// words as long as their key.
+    pub fn change(&mut self, dimensions: &Dimensions, fields: &[FrameField], settings: Settings) {
+        match settings.predictor.key() {
+            back if back == self.settings.predictor.key() => {}
+            None => self.keyed = KeyedWords::default(),
+            Some(back) => {
+                let key = fields[(self.number + fields.len() - back) % fields.len()];
+                self.key = (key.word_type, key.distance_to(self.field, dimensions.period));
+                self.keyed = KeyedWords::new(dimensions.key_slots);
+            }
+        }
         if (settings.grid, settings.spacing) != (self.settings.grid, self.settings.spacing) {
             self.table = ValueTable::default();
             if settings.spacing == Spacing::Ranked {
@@ -108,11 +115,13 @@ impl Channel {
 
     /// Works out the last index and the level anew, since indices have changed their meaning.
     fn reindex(&mut self, dimensions: &Dimensions) {
-        let Settings { held, grid, spacing, drift, predictor, .. } = self.settings;
+        let Settings { held, grid, spacing, drift, predictor, fill, .. } = self.settings;
         self.path = match predictor {
             _ if held => CodePath::Held,
             _ if !self.settings.is_direct() => CodePath::Lattice,
-            Predictor::Fit if self.field.word_type.fraction() == 0 => CodePath::Plain,
+            Predictor::Fit if self.field.word_type.fraction() == 0 && fill.is_none() => {
+                CodePath::Plain
+            }
             _ => CodePath::Direct,
         };
         self.forecaster.switch(
@@ -129,13 +138,15 @@ impl Channel {
         &mut self,
         simd: S,
         dimensions: &Dimensions,
-        shared: &mut DelayLine,
+        shared: &mut SharedContext,
         word: u64,
     ) {
-        let index = self.settings.index(self.field.word_type, &self.table, word);
+        let index = self.settings.index_unless_missing(self.field.word_type, &self.table, word);
         self.forecaster.advance(simd, index.unwrap_or(self.forecaster.last));
-        shared.follow(simd, dimensions.channels, &self.forecaster.taps);
-        self.word = word;
+        shared.taps.follow(simd, dimensions.channels, &self.forecaster.taps);
+        if self.settings.fill != Some(word) {
+            self.word = word;
+        }
     }
 
     /// Codes the next sample, and puts it in the `output`.
@@ -144,7 +155,7 @@ impl Channel {
         &mut self,
         steps: &mut Steps<'_, S, C>,
         dimensions: &Dimensions,
-        shared: &mut DelayLine,
+        shared: &mut SharedContext,
         output: &mut OutputBatch<'_>,
     ) -> Result<(), Halt> {
         let word_type = self.field.word_type;
@@ -153,22 +164,56 @@ impl Channel {
             self.forecaster.code_fitted(
                 steps,
                 Predictor::Fit,
-                *shared,
+                shared.taps,
                 word_type.integer(given),
             )?;
-            shared.follow(steps.simd, dimensions.channels, &self.forecaster.taps);
+            shared.taps.follow(steps.simd, dimensions.channels, &self.forecaster.taps);
             self.word = if C::DECODES { word_type.wrapped(self.forecaster.last) } else { given };
         } else if self.path != CodePath::Held {
             if !(C::DECODES && take(&mut self.has_index)) {
-                self.code_index(steps, dimensions, *shared, output, given)?;
-                shared.follow(steps.simd, dimensions.channels, &self.forecaster.taps);
+                let missing = self.code_index_or_gap(steps, dimensions, shared, output, given)?;
+                shared.taps.follow(steps.simd, dimensions.channels, &self.forecaster.taps);
                 steps.settle();
+                if let Some(fill) = missing {
+                    output.push::<C>(word_type, fill);
+                    return Ok(());
+                }
             }
             self.code_word(steps, dimensions, given).inspect_err(|_| self.has_index = true)?;
+            self.keyed.store(self.word);
         }
         steps.settle();
         output.push::<C>(word_type, self.word);
         Ok(())
+    }
+
+    /// Codes whether the next sample is missing, and its index if not. Returns the fill value if so.
+    #[inline(always)]
+    fn code_index_or_gap<S: Simd, C: Side>(
+        &mut self,
+        steps: &mut Steps<'_, S, C>,
+        dimensions: &Dimensions,
+        shared: &mut SharedContext,
+        output: &mut OutputBatch<'_>,
+        given: u64,
+    ) -> Result<Option<u64>, Starved> {
+        let fill = self.settings.fill;
+        let is_missing = match fill {
+            Some(fill) => {
+                steps.flag(self.fill_flags.estimate(shared.was_missing), given == fill)?
+            }
+            None => false,
+        };
+        if is_missing {
+            self.forecaster.guess(steps.simd, shared.taps, &self.fill_flags);
+        } else {
+            self.code_index(steps, dimensions, shared.taps, output, given)?;
+        }
+        if fill.is_some() {
+            self.fill_flags.push(is_missing);
+            shared.was_missing = is_missing;
+        }
+        Ok(fill.filter(|_| is_missing))
     }
 
     /// Codes the index of the next word, which is `given` when encoding. A word without a point
@@ -182,15 +227,21 @@ impl Channel {
         output: &mut OutputBatch<'_>,
         given: u64,
     ) -> Result<(), Starved> {
-        let (word_type, Self { forecaster, settings, table, .. }) = (self.field.word_type, self);
+        let (word_type, Self { forecaster, settings, table, keyed, key, .. }) =
+            (self.field.word_type, self);
         let index = if C::DECODES { None } else { settings.index(word_type, table, given) };
         let period = dimensions.period;
         forecaster.code(
             steps,
             shared,
             #[inline(always)]
-            |lag| {
-                settings.index(word_type, table, word_type.recall(output.send::<C>(), lag * period))
+            |predictor| {
+                let history = output.send::<C>();
+                let word = match predictor {
+                    Predictor::Lag { lag, .. } => word_type.recall(history, lag * period),
+                    _ => keyed.look_up(key.0.recall(history, key.1))?,
+                };
+                settings.index_unless_missing(word_type, table, word)
             },
             index.unwrap_or(forecaster.last),
         )
@@ -215,12 +266,17 @@ impl Channel {
         let mut point = listed;
         if spacing == Spacing::Ranked {
             let stray = grid.point(word_type, given).unwrap_or(listed).wrapping_sub(listed);
-            point =
-                listed.wrapping_add(self.code_stray(steps, dimensions, index as usize, stray)?);
+            let room = self.table.room(index as usize);
+            point = listed.wrapping_add(self.corrections.code_stray(steps, room, stray)?);
         }
         let site = grid.site(word_type, point);
         self.word = if patched {
-            self.code_patched(steps, dimensions, point, site, given)?
+            let is_still = self.forecaster.taps.newest() == 0.0;
+            self.corrections.code_patched(
+                steps,
+                Unpatched { word_type, point, site, is_still },
+                given,
+            )?
         } else {
             code_open(steps, site, given)?
         };
@@ -231,79 +287,4 @@ impl Channel {
         }
         Ok(())
     }
-
-    /// Codes how far the point lies from the table's nearest, which is at `rank`.
-    #[inline(always)]
-    fn code_stray<S: Simd, C: Side>(
-        &mut self,
-        steps: &mut Steps<'_, S, C>,
-        dimensions: &Dimensions,
-        rank: usize,
-        given: i64,
-    ) -> Result<i64, Starved> {
-        let (given, slots) = (zigzag(given), dimensions.side_slots());
-        let digits = bit_length(given) as usize + LENGTH_BASE - 1;
-        let room = join(self.number as u32, self.table.room(rank));
-        let (contexts, bell) = ([slots + slot::STRAY, room], || Cdf::bell(0.0, 1.0, SYMBOLS));
-        let high =
-            steps.symbol(contexts, &mut self.stray_weights, digits / LENGTH_BASE, bell)?.symbol;
-        if high == 0 {
-            return Ok(0);
-        }
-        let contexts = [slots + slot::STRAY_LENGTH, join(room, high as u32)];
-        let bell = || Cdf::flat(LENGTH_BASE);
-        let low = steps
-            .rare_symbol(contexts, &mut self.stray_weights, digits % LENGTH_BASE, &bell)?
-            .symbol;
-        let top = ((high - 1) * LENGTH_BASE + low) as u32 % u64::BITS;
-        Ok(unzigzag(1 << top | steps.raw(top, given)?))
-    }
-
-    /// Codes a word that may lie off its site. How a point misses is often a function of the point.
-    #[inline(always)]
-    fn code_patched<S: Simd, C: Side>(
-        &mut self,
-        steps: &mut Steps<'_, S, C>,
-        dimensions: &Dimensions,
-        point: i64,
-        site: Site,
-        given: u64,
-    ) -> Result<u64, Starved> {
-        let word_type = self.field.word_type;
-        let patch = match site.miss(word_type, given) {
-            miss if miss.unsigned_abs() <= EXACT as u64 => (miss + EXACT as i64) as usize,
-            _ if given == self.whole => AGAIN,
-            _ => WHOLE,
-        };
-        let signs = [self.was_whole, self.forecaster.taps.newest() == 0.0, point == 0, point == -1];
-        let slot = signs.into_iter().fold(0, |slot, sign| 2 * slot + u32::from(sign));
-        let contexts =
-            [dimensions.side_slots() + slot, join((self.number as u32) << 4 | slot, digest(point))];
-        let bell = || Cdf::bell(EXACT as f32, 0.5, SYMBOLS);
-        let patch = steps.symbol(contexts, &mut self.patch_weights, patch, bell)?.symbol;
-        let word = match patch {
-            ..AGAIN => {
-                let ordinal =
-                    word_type.ordinal(site.word, 0).wrapping_add(patch as i64 - EXACT as i64);
-                code_open(steps, Site { word: word_type.word(ordinal, 0), ..site }, given)?
-            }
-            AGAIN => self.whole,
-            _ => {
-                self.whole = steps.raw(word_type.bits(), given)?;
-                self.whole
-            }
-        };
-        self.was_whole = patch >= AGAIN;
-        Ok(word)
-    }
-}
-
-/// Codes the bits of a word that its site leaves open.
-#[inline(always)]
-fn code_open<S: Simd, C: Side>(
-    steps: &mut Steps<'_, S, C>,
-    site: Site,
-    given: u64,
-) -> Result<u64, Starved> {
-    Ok(site.word | steps.raw(site.open, given >> site.shift)? << site.shift)
 }

@@ -1,12 +1,14 @@
-//! The four ways of predicting a channel's next index.
+//! The ways of predicting a channel's next index.
 
 use fearless_simd::Simd;
 
 use super::fit::LinearFit;
+use super::gaps::FillFlags;
 use super::lattice::{Spacing, ValueTable};
 use super::residual::{BANK, ErrorScale, Expectation, ResidualCoder, SlotOwner};
 use super::steps::Steps;
 use super::taps::{DelayLine, OwnTaps, VECTORS};
+use super::word::nearest_integer;
 use crate::entropy::{Side, Starved};
 use crate::model::least_squares::Taps;
 
@@ -21,19 +23,27 @@ pub(super) enum Predictor {
     Level { level: i64 },
     /// As `Level`, for the change since `lag` frames ago.
     Lag { lag: usize, change: i64 },
+    /// As `Level`, for the change since the sample `back` samples earlier last had its value.
+    Keyed { back: usize, change: i64 },
 }
 
 impl Predictor {
     pub const COUNT: usize = 4;
 
+    /// Predictors of one number share their distributions.
     #[inline(always)]
     pub fn number(self) -> usize {
         match self {
             Self::Fit => 0,
             Self::FitPrior => 1,
             Self::Level { .. } => 2,
-            Self::Lag { .. } => 3,
+            Self::Lag { .. } | Self::Keyed { .. } => 3,
         }
+    }
+
+    /// How many samples back the key lies, if there is one.
+    pub fn key(self) -> Option<usize> {
+        if let Self::Keyed { back, .. } = self { Some(back) } else { None }
     }
 
     pub fn is_fit(self) -> bool {
@@ -94,13 +104,13 @@ impl Forecaster {
 
     /// Codes the index `given`, and learns from it once it is settled.
     ///
-    /// `lagged` finds the index of so many frames ago.
+    /// `origin` finds the index from which a lag or a key counts its change.
     #[inline(always)]
     pub fn code<S: Simd, C: Side>(
         &mut self,
         steps: &mut Steps<'_, S, C>,
         shared: DelayLine,
-        lagged: impl FnOnce(usize) -> Option<i64>,
+        origin: impl FnOnce(Predictor) -> Option<i64>,
         given: i64,
     ) -> Result<(), Starved> {
         let (origin, center) = match self.predictor {
@@ -109,7 +119,9 @@ impl Forecaster {
             }
             Predictor::Level { level } => (0, level),
             Predictor::Lag { lag: 1, change } => (self.last, change),
-            Predictor::Lag { lag, change } => (lagged(lag).unwrap_or(self.last), change),
+            Predictor::Lag { change, .. } | Predictor::Keyed { change, .. } => {
+                (origin(self.predictor).unwrap_or(self.last), change)
+            }
         };
         let known = self.expectation(center, 0.0);
         self.previous = self.with_context.code(steps, &known, given.wrapping_sub(origin))?;
@@ -146,6 +158,17 @@ impl Forecaster {
     pub fn warm_up<S: Simd>(&mut self, simd: S, shared: DelayLine, index: i64) -> usize {
         let taps = self.taps.with(simd, shared);
         self.learn_fit(simd, &taps, self.fit.predict(simd, &taps), index)
+    }
+
+    /// Passes a missing sample. A fit takes its own prediction for it, and learns nothing.
+    #[inline(always)]
+    pub fn guess<S: Simd>(&mut self, simd: S, shared: DelayLine, flags: &FillFlags) {
+        let mut index = self.drifted();
+        if self.predictor.is_fit() && !flags.is_long_gap() {
+            let offset = self.fit.predict(simd, &self.taps.with(simd, shared));
+            index = index.wrapping_add(nearest_integer(offset.into()));
+        }
+        self.advance(simd, index);
     }
 
     /// The index from which the next difference is counted.

@@ -1,5 +1,6 @@
 //! What the encoder chooses for a channel, and how a change of it is sent.
 
+use super::dimensions::{Dimensions, Version};
 use super::forecast::Predictor;
 use super::lattice::{Grid, Spacing, ValueTable};
 use super::steps::raw_pieces;
@@ -10,6 +11,8 @@ use crate::entropy::Side;
 const LAG_BITS: u32 = 12;
 /// The longest lag, in frames.
 pub(super) const MOST_LAG: usize = 1 << LAG_BITS;
+/// The bits of the distance to a key, in channels.
+const KEY_BITS: u32 = 8;
 /// The bits of a shift, and of the length of a number.
 const PLACE_BITS: u32 = 6;
 
@@ -25,6 +28,8 @@ pub(super) struct Settings {
     /// The usual difference of successive indices, as in times. Fits work on what it leaves.
     pub drift: i64,
     pub predictor: Predictor,
+    /// The word that stands for a missing sample. A flag before each sample says whether it is that.
+    pub fill: Option<u64>,
 }
 
 impl Settings {
@@ -35,6 +40,7 @@ impl Settings {
         spacing: Spacing::Dense,
         drift: 0,
         predictor: Predictor::Fit,
+        fill: None,
     };
 
     /// Whether the index is the word's ordinal, and all that is coded.
@@ -48,32 +54,63 @@ impl Settings {
         Some(self.spacing.index(table, self.grid.point(word_type, word)?))
     }
 
-    /// Codes `new` as a change of `self`, in at most 48 bytes. The result is not yet validated.
-    pub fn read_change(self, side: &mut impl Side, new: Self) -> Self {
+    /// The index of a `word` that may be the fill value, which has none.
+    #[inline(always)]
+    pub fn index_unless_missing(
+        &self,
+        word_type: WordType,
+        table: &ValueTable,
+        word: u64,
+    ) -> Option<i64> {
+        if self.fill == Some(word) { None } else { self.index(word_type, table, word) }
+    }
+
+    /// Codes `new` as a change of `self`. The result is not yet validated.
+    pub fn read_change(self, side: &mut impl Side, new: Self, version: Version) -> Self {
         Self {
             held: flag(side, new.held),
             patched: flag(side, new.patched),
             grid: changed(side, self.grid, new.grid, grid),
             spacing: changed(side, self.spacing, new.spacing, spacing),
             drift: changed(side, self.drift, new.drift, signed),
-            predictor: changed(side, self.predictor, new.predictor, predictor),
+            predictor: changed(side, self.predictor, new.predictor, |side, new| {
+                predictor(side, new, version)
+            }),
+            fill: match version {
+                Version::First => None,
+                Version::Second => changed(side, self.fill, new.fill, fill),
+            },
         }
     }
 
     /// Refuses what no encoder writes.
-    pub fn validate(self, word_type: WordType, table_capacity: usize) -> Result<(), &'static str> {
+    pub fn validate(
+        self,
+        word_type: WordType,
+        dimensions: &Dimensions,
+    ) -> Result<(), &'static str> {
         let is_factor = |factor: f64| word_type.is_real() && factor.is_normal() && factor > 0.0;
         let grid_suits = match self.grid {
             Grid::Ordinal { shift } => shift <= word_type.fraction(),
             Grid::Quotient { divisor } => is_factor(divisor),
             Grid::Block { scale, shift } => is_factor(scale) && shift <= word_type.fraction(),
         };
+        if let Predictor::Keyed { back, .. } = self.predictor
+            && (dimensions.key_slots == 0 || !(1..dimensions.channels).contains(&back))
+        {
+            return Err("a key is no other channel, or has no memory");
+        }
+        if self.fill.is_some_and(|fill| fill != word_type.wrapped(fill as i64)) {
+            return Err("a fill value is wider than its samples");
+        }
         match self.spacing {
             _ if !grid_suits => Err("a grid does not suit its samples"),
             Spacing::Stepped { step, rest } if step < 2 || !(0..step).contains(&rest) => {
                 Err("a step or its remainder is out of range")
             }
-            Spacing::Ranked if table_capacity == 0 => Err("a table of values has no memory"),
+            Spacing::Ranked if dimensions.table_capacity == 0 => {
+                Err("a table of values has no memory")
+            }
             _ => Ok(()),
         }
     }
@@ -89,7 +126,12 @@ fn flag(side: &mut impl Side, flag: bool) -> bool {
     field(side, 1, flag.into()) == 1
 }
 
-fn changed<C: Side, T: PartialEq>(side: &mut C, old: T, new: T, code: fn(&mut C, T) -> T) -> T {
+fn changed<C: Side, T: PartialEq>(
+    side: &mut C,
+    old: T,
+    new: T,
+    code: impl FnOnce(&mut C, T) -> T,
+) -> T {
     if flag(side, new != old) { code(side, new) } else { old }
 }
 
@@ -137,21 +179,30 @@ fn spacing(side: &mut impl Side, spacing: Spacing) -> Spacing {
     }
 }
 
-fn predictor(side: &mut impl Side, predictor: Predictor) -> Predictor {
-    let (center, lag) = match predictor {
+fn predictor(side: &mut impl Side, predictor: Predictor, version: Version) -> Predictor {
+    let (center, back) = match predictor {
         Predictor::Level { level } => (level, 1),
-        Predictor::Lag { lag, change } => (change, lag),
+        Predictor::Lag { lag: back, change } | Predictor::Keyed { back, change } => (change, back),
         Predictor::Fit | Predictor::FitPrior => (0, 1),
     };
+    let is_keyed = matches!(predictor, Predictor::Keyed { .. });
     match field(side, 2, predictor.number() as u32) {
         0 => Predictor::Fit,
         1 => Predictor::FitPrior,
         2 => Predictor::Level { level: signed(side, center) },
+        _ if version == Version::Second && flag(side, is_keyed) => Predictor::Keyed {
+            back: field(side, KEY_BITS, back as u32) as usize,
+            change: signed(side, center),
+        },
         _ => Predictor::Lag {
-            lag: field(side, LAG_BITS, lag as u32 - 1) as usize + 1,
+            lag: field(side, LAG_BITS, back as u32 - 1) as usize + 1,
             change: signed(side, center),
         },
     }
+}
+
+fn fill(side: &mut impl Side, fill: Option<u64>) -> Option<u64> {
+    flag(side, fill.is_some()).then(|| number(side, fill.unwrap_or(0)))
 }
 
 #[cfg(test)]
@@ -171,10 +222,11 @@ mod tests {
             spacing: Spacing::Stepped { step: -1, rest: -1 },
             drift: i64::MIN,
             predictor: Predictor::Lag { lag: MOST_LAG, change: i64::MIN },
+            fill: Some(u64::MAX),
         };
         fn step(side: &mut impl Side, given: Settings) -> Settings {
             AdaptiveBit::EVEN.read(side, true);
-            let settings = Settings::START.read_change(side, given);
+            let settings = Settings::START.read_change(side, given, Version::Second);
             side.commit().map(|()| settings).unwrap()
         }
         let mut wire = Vec::new();

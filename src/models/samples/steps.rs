@@ -9,10 +9,11 @@ use core::mem::take;
 use fearless_simd::Simd;
 
 use super::work;
-use crate::entropy::{Side, Starved};
+use crate::entropy::{AdaptiveBit, Side, Starved};
 use crate::model::mixer::{AGES, Cdf, Mixer, SYMBOLS, Weights};
 
-/// At least the steps of an index, which has the most: three for its bin and sixteen within it.
+/// At least the steps of an index, which has the most: a flag, three for its bin and sixteen
+/// within it.
 const MOST_STEPS: usize = 32;
 
 /// The values of the committed steps of an unfinished sample.
@@ -152,6 +153,19 @@ impl<'a, S: Simd, C: Side> Steps<'a, S, C> {
         let request = SymbolRequest { contexts, weights, given, frame: self.frame };
         let outcome = request.code_out_of_line(self.simd, self.side, self.mixer, bell);
         self.note(outcome).map(CodedSymbol::from_value)
+    }
+
+    /// Codes a bit under `estimate`, which learns it.
+    #[inline(always)]
+    pub fn flag(&mut self, estimate: &mut AdaptiveBit, given: bool) -> Result<bool, Starved> {
+        if let Some(value) = self.replay() {
+            return Ok(value == 1);
+        }
+        let bit = estimate.read(self.side, given);
+        let outcome = self.side.commit().map(|()| bit.into());
+        self.note(outcome)?;
+        estimate.learn(bit);
+        Ok(bit)
     }
 
     /// Codes the low `count` bits of `given`, all values being alike.

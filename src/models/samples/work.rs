@@ -16,5 +16,7 @@ pub(super) const REVIEW: usize = 25;
 pub(super) const SORT: usize = 25;
 /// Fetching a word from a cache line of its own.
 pub(super) const FETCH: usize = 30;
+/// Clearing the slots with which a key is tried.
+pub(super) const KEY: usize = 300;
 /// Searching for a grid of floats.
 pub(super) const GRID: usize = 15_000;

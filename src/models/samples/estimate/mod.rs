@@ -7,4 +7,4 @@ mod residuals;
 
 pub(crate) use column::{Float, word};
 pub(crate) use excerpt::Excerpt;
-pub(crate) use frames::{channel_count, price};
+pub(crate) use frames::{ColumnPlace, ColumnPricer, price};

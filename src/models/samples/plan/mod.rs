@@ -6,6 +6,7 @@
 //! of trials, one for each predictor.
 
 mod grid;
+mod key;
 mod parameters;
 mod ranking;
 mod spacing;
@@ -23,15 +24,17 @@ use self::ranking::Ranking;
 use self::stretch::{ChannelSlice, WINDOW};
 use self::trials::Trials;
 use super::channel::Channel;
-use super::dimensions::Dimensions;
+use super::dimensions::{Dimensions, Version};
 use super::lattice::{Grid, Spacing};
 use super::settings::Settings;
 use super::word::WordType;
-use super::work;
+use super::{fill, work};
 use crate::model::Budget;
 
 /// Reviews come each time a channel's frames have doubled, and at least this often.
 const MOST_UNREVIEWED: usize = 1024;
+/// Where reviews are far apart, so many of each [`MOST_UNREVIEWED`] frames are searched for gaps.
+const FILL_PROBE: usize = 256;
 /// A channel is held once this many samples in a row are alike.
 const LEAST_HELD: usize = 256;
 
@@ -133,26 +136,42 @@ impl SettingsPlanner {
         let is_due = review.unreviewed >= (review.frames / 2).clamp(1, MOST_UNREVIEWED);
         // Plain integers under a fit leave a review nothing to find that cannot wait for a round.
         let is_plain = old.is_direct() && old.drift == 0 && fresh.word_type.fraction() == 0;
+        let is_probed = review.frames % MOST_UNREVIEWED < fresh.len;
         if is_plain && !is_constant && !review.ranking.is_rigid() {
             review.ranking.wait(take(&mut review.unreviewed));
-            if !review.ranking.is_due() {
+            if !(review.ranking.is_due() || is_probed && self.has_new_fill(stretch, old, budget)) {
                 return Settings { held: false, ..old };
             }
         } else if !is_due && stretch.words(fresh).all(|word| admits(old, fresh.word_type, word)) {
             return Settings { held: false, ..old };
         }
 
-        let window = fresh.last((fresh.len + self.past_frames(stretch, fresh)).min(WINDOW));
-        self.words.clear();
-        self.words.extend(stretch.words(window));
-        let fetch_work = work::FETCH * stretch.dimensions.period.min(LINE) / LINE;
-        budget.spend((work::REVIEW + fetch_work) * window.len);
+        self.fetch(stretch, WINDOW, budget);
         let alike = self.words.iter().rev().take_while(|&&word| word == channel.word);
         if is_constant && alike.count() >= LEAST_HELD {
             self.reviews[self.done].unreviewed = 0;
             return Settings { held: true, ..old };
         }
-        self.review(stretch.dimensions, channel, budget)
+        self.review(stretch, channel, budget)
+    }
+
+    /// Sets `words` to the newest of the current channel, at most `most` of them.
+    fn fetch(&mut self, stretch: &Stretch<'_>, most: usize, budget: &mut Budget) {
+        let fresh = stretch.slice(self.done);
+        let window = fresh.last((fresh.len + self.past_frames(stretch, fresh)).min(most));
+        self.words.clear();
+        self.words.extend(stretch.words(window));
+        let fetch_work = work::FETCH * stretch.dimensions.period.min(LINE) / LINE;
+        budget.spend((work::REVIEW + fetch_work) * window.len);
+    }
+
+    /// Whether a short look at the current channel finds a fill value that `old` does not have.
+    fn has_new_fill(&mut self, stretch: &Stretch<'_>, old: Settings, budget: &mut Budget) -> bool {
+        stretch.dimensions.version == Version::Second && {
+            self.fetch(stretch, FILL_PROBE, budget);
+            let word_type = stretch.channels[self.done].field.word_type;
+            fill::choose(word_type, &self.words, old.fill) != old.fill
+        }
     }
 
     /// How many samples before those of `fresh` the history has.
@@ -164,13 +183,26 @@ impl SettingsPlanner {
 
     fn review(
         &mut self,
-        dimensions: &Dimensions,
+        stretch: &Stretch<'_>,
         channel: &Channel,
         budget: &mut Budget,
     ) -> Settings {
-        let (word_type, old, words) = (channel.field.word_type, channel.settings, &self.words[..]);
+        let (dimensions, word_type, old) =
+            (stretch.dimensions, channel.field.word_type, channel.settings);
         let ReviewState { unreviewed, ranking, .. } = &mut self.reviews[self.done];
         ranking.wait(take(unreviewed));
+        let mut fill = None;
+        if dimensions.version == Version::Second {
+            fill = fill::choose(word_type, &self.words, old.fill);
+            budget.spend(work::CHECK * self.words.len());
+        }
+        if !fill::bridge(&mut self.words, fill, &mut self.trials.missing) {
+            return Settings { held: false, ..old };
+        }
+        if fill != old.fill {
+            ranking.start_over(self.words.len());
+        }
+        let words = &self.words[..];
         let is_patched = |grid: Grid| {
             grid != Grid::WHOLE && !words.iter().all(|&word| grid.holds(word_type, word))
         };
@@ -195,13 +227,13 @@ impl SettingsPlanner {
 
         let drift = parameters::drift(old.drift, spacing, &self.points);
         let mut new =
-            Settings { held: false, patched: is_patched(grid), grid, spacing, drift, ..old };
+            Settings { held: false, patched: is_patched(grid), grid, spacing, drift, fill, ..old };
         let is_renumbered = (grid, spacing) != (old.grid, old.spacing);
         if ranking.is_due()
             || ranking.is_rigid() && (is_renumbered || ranking.has_changed(&self.points))
         {
             let frames = ranking.start_round(&self.points);
-            self.trials.start(channel, new, &self.points, frames, budget);
+            self.trials.start(stretch, channel, new, &self.points, frames, budget);
         } else {
             new.predictor =
                 parameters::recentered(old.predictor, spacing, &channel.table, &self.points);
@@ -212,7 +244,8 @@ impl SettingsPlanner {
 
 /// Whether `settings` can code `word`.
 fn admits(settings: Settings, word_type: WordType, word: u64) -> bool {
-    let Settings { grid, spacing, patched, .. } = settings;
-    grid.point(word_type, word).is_none_or(|point| spacing.holds(point))
-        && (patched || grid.holds(word_type, word))
+    let Settings { grid, spacing, patched, fill, .. } = settings;
+    fill == Some(word)
+        || grid.point(word_type, word).is_none_or(|point| spacing.holds(point))
+            && (patched || grid.holds(word_type, word))
 }

@@ -49,6 +49,12 @@ pub(super) fn drift(old: i64, spacing: Spacing, points: &[i64]) -> i64 {
     }
 }
 
+/// About the median of a value over `frames`; the `old` one if that is near it.
+pub(super) fn median(old: i64, frames: Range<usize>, value: &dyn Fn(usize) -> i64) -> i64 {
+    let eighths = eighths(frames, value).unwrap_or([old; 8]);
+    if (eighths[3]..=eighths[5]).contains(&old) { old } else { eighths[4] }
+}
+
 /// `predictor` with its center on the median of the window, unless it is near that already.
 pub(super) fn recentered(
     predictor: Predictor,
@@ -56,18 +62,15 @@ pub(super) fn recentered(
     table: &ValueTable,
     points: &[i64],
 ) -> Predictor {
-    let median = |old: i64, from: usize, value: &dyn Fn(usize) -> i64| {
-        let eighths = eighths(from..points.len(), value).unwrap_or([old; 8]);
-        if (eighths[3]..=eighths[5]).contains(&old) { old } else { eighths[4] }
-    };
     let index = |frame: usize| spacing.index(table, points[frame]);
     match predictor {
-        Predictor::Fit | Predictor::FitPrior => predictor,
+        Predictor::Fit | Predictor::FitPrior | Predictor::Keyed { .. } => predictor,
         Predictor::Level { level } => {
-            Predictor::Level { level: median(level, 0, &|at| points[at]) }
+            Predictor::Level { level: median(level, 0..points.len(), &|at| points[at]) }
         }
         Predictor::Lag { lag, change } => {
-            let change = median(change, lag, &|at| index(at).wrapping_sub(index(at - lag)));
+            let change =
+                median(change, lag..points.len(), &|at| index(at).wrapping_sub(index(at - lag)));
             Predictor::Lag { lag, change }
         }
     }

@@ -39,6 +39,11 @@ impl Ranking {
         self.waited = self.waited.saturating_add(frames);
     }
 
+    /// Forgets the scores, and makes a round on the last `frames` due.
+    pub fn start_over(&mut self, frames: usize) {
+        *self = Self { waited: self.waited.max(frames), winner: self.winner, ..Self::default() };
+    }
+
     pub fn is_due(&self) -> bool {
         self.waited >= self.pause
     }

@@ -25,8 +25,7 @@ pub(in crate::models::samples) struct Stretch<'a> {
 impl Stretch<'_> {
     /// The bytes from a sample of channel `from` to the next of channel `to`; zero if they are one.
     pub(super) fn distance(&self, from: usize, to: usize) -> usize {
-        let period = self.dimensions.period;
-        (self.channels[to].field.offset + period - self.channels[from].field.offset) % period
+        self.channels[from].field.distance_to(self.channels[to].field, self.dimensions.period)
     }
 
     /// Where the samples of `channel` lie.
@@ -38,6 +37,20 @@ impl Stretch<'_> {
             period: self.dimensions.period,
             len: self.len.saturating_sub((channel + count - self.first) % count).div_ceil(count),
         }
+    }
+
+    /// The channel of the sample that lies `back` samples before one of `channel`.
+    pub(super) fn channel_before(&self, channel: usize, back: usize) -> usize {
+        let count = self.channels.len();
+        (channel + count - back % count) % count
+    }
+
+    /// The samples that lie `back` samples before each of the last `len` of `channel`.
+    pub(super) fn slice_before(&self, channel: usize, back: usize, len: usize) -> ChannelSlice {
+        let (own, other) = (self.slice(channel).last(len), self.channel_before(channel, back));
+        let distance = back / self.channels.len() * own.period + self.distance(other, channel);
+        let word_type = self.channels[other].field.word_type;
+        ChannelSlice { word_type, start: own.start - distance as isize, ..own }
     }
 
     #[inline(always)]

@@ -4,8 +4,9 @@ use alloc::vec::Vec;
 
 use fearless_simd::Simd;
 
+use super::key::KeySearch;
 use super::parameters::{period, recentered, wanders};
-use super::stretch::{ChannelSlice, Stretch};
+use super::stretch::Stretch;
 use crate::entropy::Encoder;
 use crate::model::Budget;
 use crate::model::least_squares::LANES;
@@ -13,6 +14,7 @@ use crate::model::mixer::Mixer;
 use crate::models::samples::channel::Channel;
 use crate::models::samples::dimensions::Dimensions;
 use crate::models::samples::forecast::Predictor;
+use crate::models::samples::gaps::FillFlags;
 use crate::models::samples::lattice::{Spacing, ValueTable};
 use crate::models::samples::settings::Settings;
 use crate::models::samples::steps::{Inlining, Journal, Steps};
@@ -45,6 +47,10 @@ pub(super) struct Trials {
     /// The window, of which the trials take the last `frames`.
     indices: Vec<i64>,
     frames: usize,
+    /// Which samples of the window are missing.
+    pub missing: Vec<bool>,
+    /// What the keyed predictor counts each change from.
+    origins: Vec<i64>,
     /// The last vector of taps for each of those frames, and of the warm-up before them.
     across: Vec<DelayLine>,
     list: Vec<Trial>,
@@ -60,6 +66,8 @@ impl Trials {
             drift: 0,
             indices: Vec::new(),
             frames: 0,
+            missing: Vec::new(),
+            origins: Vec::new(),
             across: Vec::new(),
             list: Vec::new(),
             finished: 0,
@@ -77,6 +85,7 @@ impl Trials {
     /// Lists the predictors to try for the last `frames` of a window of `points` under `settings`.
     pub fn start(
         &mut self,
+        stretch: &Stretch<'_>,
         channel: &Channel,
         settings: Settings,
         points: &[i64],
@@ -109,6 +118,12 @@ impl Trials {
                     if wanders(&self.indices[points.len() - frames..], level) => {}
                 used => self.list.push(Trial { sent, used, cost: 0 }),
             }
+        }
+        let (indices, missing) = (&self.indices[..], &self.missing[..]);
+        let search = KeySearch { stretch, channel: channel.number, indices, missing };
+        if let Some((keyed, origins)) = search.best(old, budget) {
+            self.list.push(Trial { sent: keyed, used: keyed, cost: 0 });
+            self.origins = origins;
         }
         (self.channel, self.drift, self.frames, self.finished) = (channel.number, drift, frames, 0);
         budget.spend(work::CHECK * points.len());
@@ -148,15 +163,16 @@ impl Trials {
         self.across.resize((self.frames + WARM_UP).min(self.indices.len()), DelayLine::ZERO);
         for first_lane in 0..apart.min(LANES - 1) {
             let (back, lanes) = (first_back + first_lane, (first_lane..LANES - 1).step_by(apart));
-            let other = (self.channel + back * (count - 1)) % count;
-            let own = stretch.slice(self.channel).last(self.across.len() + lanes.len());
-            let distance = back / count * own.period + stretch.distance(other, self.channel);
-            let Channel { field, table, .. } = &channels[other];
-            let start = own.start - distance as isize;
-            let indices: Vec<i64> = stretch
-                .words(ChannelSlice { word_type: field.word_type, start, ..own })
-                .map(|word| plan[other].index(field.word_type, table, word).unwrap_or(0))
-                .collect();
+            let other = stretch.channel_before(self.channel, back);
+            let slice = stretch.slice_before(self.channel, back, self.across.len() + lanes.len());
+            let (table, mut last) = (&channels[other].table, 0);
+            let index = |word| {
+                let is_missing = plan[other].fill == Some(word);
+                let index = plan[other].index(slice.word_type, table, word).unwrap_or(0);
+                last = if is_missing { last } else { index };
+                last
+            };
+            let indices: Vec<i64> = stretch.words(slice).map(index).collect();
             for (skipped, lane) in lanes.rev().enumerate() {
                 for (across, pair) in self.across.iter_mut().zip(indices[skipped..].windows(2)) {
                     let difference = pair[1].wrapping_sub(pair[0]).wrapping_sub(plan[other].drift);
@@ -187,8 +203,15 @@ impl Trials {
         for &index in &indices[first.saturating_sub(OWN_TAPS)..first] {
             forecaster.advance(simd, index);
         }
-        for (&shared, &index) in warm_up.iter().zip(&indices[first..]) {
-            budget.spend(work::SAMPLE + forecaster.warm_up(simd, shared, index));
+        let mut flags = FillFlags::START;
+        for (frame, &shared) in (first..).zip(warm_up) {
+            if self.missing[frame] {
+                forecaster.guess(simd, shared, &flags);
+            } else {
+                budget.spend(forecaster.warm_up(simd, shared, indices[frame]));
+            }
+            flags.push(self.missing[frame]);
+            budget.spend(work::SAMPLE);
         }
 
         self.wire.clear();
@@ -198,11 +221,20 @@ impl Trials {
             if frame == start + self.frames / 3 {
                 warming = side.cost();
             }
-            let lagged = |lag| Some(indices[frame.checked_sub(lag)?]);
+            if self.missing[frame] {
+                forecaster.guess(simd, shared, &flags);
+                flags.push(true);
+                continue;
+            }
+            flags.push(false);
+            let origin = |predictor| match predictor {
+                Predictor::Lag { lag, .. } => Some(indices[frame.checked_sub(lag)?]),
+                _ => Some(self.origins[frame]),
+            };
             let mut steps =
                 Steps::new(simd, &mut side, &mut self.mixer, &mut journal, Inlining::Never);
             steps.set_frame(frame);
-            let coded = forecaster.code(&mut steps, shared, lagged, indices[frame]);
+            let coded = forecaster.code(&mut steps, shared, origin, indices[frame]);
             debug_assert!(coded.is_ok(), "an encoder never starves");
             steps.settle();
             budget.spend(work::SAMPLE + steps.work());

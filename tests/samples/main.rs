@@ -1,6 +1,8 @@
 //! What is special to the `samples` model: exactness, lattices, channels and live feeds.
 
+#[path = "../common/mod.rs"]
 mod common;
+mod records;
 
 use common::content::{self, TYPES};
 use common::pack::{declared, pack, pack_flushed, share};
