@@ -4,6 +4,7 @@ use alloc::{string::String, vec::Vec};
 use core::fmt;
 
 use super::memory::Memory;
+use super::name::Model;
 use super::profile_id::ProfileId;
 use super::version::Format;
 
@@ -81,6 +82,16 @@ pub enum Error {
         /// The limit, in bytes.
         limit: usize,
     },
+    /// A model computes with floats, and the thread's are not in IEEE 754's default mode. Audio
+    /// hosts and libraries that were built with `-ffast-math` can leave a thread so.
+    ///
+    /// A decoder reports it at once if floats do not round to the nearest. If they only flush
+    /// subnormals to zero, it goes on, and reports this in place of any damage that it then finds.
+    /// An encoder does without such models, and reports it only if the mode changes in mid-stream.
+    FloatMode {
+        /// The model.
+        model: Model,
+    },
     /// Content was written after the stream was finished.
     WriteAfterFinish,
     /// The encoder is to write a format that lacks something which was asked of it.
@@ -155,6 +166,10 @@ impl fmt::Display for Error {
             Self::NotInFormat { format, needed, choice } => {
                 write!(f, "{choice} needs format {needed}, and the stream is in format {format}")
             }
+            Self::FloatMode { model } => write!(
+                f,
+                "this thread flushes subnormal floats to zero or does not round to nearest, and the model `{model}` needs the default floating-point mode"
+            ),
             Self::WriteAfterFinish => {
                 f.write_str("the stream is finished and takes no more content")
             }
@@ -173,6 +188,7 @@ impl From<Error> for std::io::Error {
             Error::Empty | Error::Unfinished { .. } | Error::Truncated { .. } => {
                 ErrorKind::UnexpectedEof
             }
+            Error::FloatMode { .. } => ErrorKind::Unsupported,
             Error::WriteAfterFinish => ErrorKind::BrokenPipe,
             Error::NotInFormat { .. } => ErrorKind::InvalidInput,
             _ => ErrorKind::InvalidData,

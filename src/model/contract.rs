@@ -21,6 +21,7 @@ use alloc::sync::Arc;
 use fearless_simd::Simd;
 
 use super::budget::Budget;
+use super::float_mode::Arithmetic;
 use super::history::History;
 use super::priors::{Prepared, Priors};
 use crate::entropy::{Side, Starved};
@@ -122,6 +123,9 @@ pub(crate) trait SymbolModel: Send + Sync + Sized + 'static {
     /// Whether the model returns after each [`Span::delimiter`]. Its wire must then not depend on
     /// [`Span::left`], of which the decoder knows only a bound.
     const HEEDS_DELIMITERS: bool = false;
+
+    /// Whether floats decide any of what it decodes. The mixer's bells are worked out in floats.
+    const ARITHMETIC: Arithmetic = Arithmetic::Integers;
 
     /// The most that the model will ever hold when decoding, itself included, or `None` if it has
     /// no use for the setup. The figure is part of the format: it is a formula, the same on every

@@ -6,6 +6,7 @@ use super::block::BlockModel;
 use super::contract::{Alignment, Setup, SymbolModel};
 use super::dry_run::DryRun;
 use super::estimator::{Estimator, Terms};
+use super::float_mode::Arithmetic;
 use super::history::History;
 use super::live::{LiveDecoder, LiveEncoder};
 use super::priors::Prepared;
@@ -40,6 +41,7 @@ pub(crate) struct Definition {
     pub coding: Coding,
     pub geometry: Geometry,
     pub heeds_delimiters: bool,
+    pub arithmetic: Arithmetic,
     footprint: fn(&Setup<'_>) -> Option<usize>,
     pub decoder: fn(&Setup<'_>) -> LiveDecoder,
     /// `None` in the decoder's copy of the list.
@@ -121,6 +123,7 @@ impl Definition {
             coding: Coding::Symbols,
             geometry,
             heeds_delimiters: M::HEEDS_DELIMITERS,
+            arithmetic: M::ARITHMETIC,
             footprint: M::footprint,
             decoder: |setup| LiveDecoder::Symbols(Box::new(M::new(setup))),
             encoding: Some(Encoding {
@@ -142,6 +145,7 @@ impl Definition {
             coding: Coding::Blocks,
             geometry,
             heeds_delimiters: false,
+            arithmetic: Arithmetic::Integers,
             footprint: M::footprint,
             decoder: |setup| LiveDecoder::Blocks(Box::new(M::new(setup))),
             encoding: Some(Encoding {

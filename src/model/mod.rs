@@ -9,6 +9,7 @@ mod definition;
 mod dry_run;
 mod estimator;
 mod far;
+mod float_mode;
 mod history;
 pub(crate) mod image;
 pub(crate) mod least_squares;
@@ -28,6 +29,7 @@ pub(crate) use definition::{Coding, Definition, Geometry, ModelVariant, Offered,
 pub(crate) use dry_run::DryRun;
 pub(crate) use estimator::{Character, Claim, Estimator, Hints, Quote, Role, Terms};
 pub(crate) use far::FarIndex;
+pub(crate) use float_mode::{Arithmetic, FloatMode};
 pub(crate) use history::History;
 pub(crate) use live::{LiveDecoder, LiveEncoder};
 #[cfg(test)]

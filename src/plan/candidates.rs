@@ -6,7 +6,9 @@ use core::{iter, ops::Range};
 use super::settings::Settings;
 use crate::detect::Scope;
 use crate::format::{ByteOrder, Channels, Effort, Layout, Model, SHAPELESS, Sample, Shape};
-use crate::model::{Definition, Estimator, Offered, Pricing, Resolution, Role, Target, Terms};
+use crate::model::{
+    Definition, Estimator, FloatMode, Offered, Pricing, Resolution, Role, Target, Terms,
+};
 
 /// What the search charges for entering a model with a geometry, whose predictors must settle again.
 const SHAPED_ENTRY_BITS: u32 = 600;
@@ -121,11 +123,13 @@ impl Candidates {
     }
 }
 
-/// The strongest model on offer that takes `shape`, or else its samples, and fits the memory class.
+/// The strongest model on offer that takes `shape`, or else its samples, that fits the memory class,
+/// and that can rely on this thread's floats.
 pub(super) fn shaped_target(settings: &Settings, effort: Effort, shape: Shape) -> Option<Target> {
     let is_offered = |definition: &Definition| match definition.encoding().pricing {
         Pricing::Shaped(offered) => {
             settings.allows(definition.model, offered == Offered::ByDefault)
+                && definition.arithmetic.mode() == FloatMode::Standard
         }
         Pricing::Estimated(..) | Pricing::Direct => false,
     };

@@ -105,6 +105,10 @@ impl<M> ModelCache<M> {
         (&mut self.entries.last_mut().expect("a model was selected").model, &mut self.history)
     }
 
+    pub fn current_definition(&self) -> &'static Definition {
+        self.entries.last().expect("a model was selected").target.definition
+    }
+
     /// Drops the least recently used models until the new one fits, and builds it.
     fn build(&mut self, target: Target, budget: &mut Budget) -> Option<CacheEntry<M>> {
         let setup = Setup {

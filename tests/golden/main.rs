@@ -6,6 +6,8 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+#[cfg(target_arch = "x86_64")]
+mod float_modes;
 mod recipes;
 
 use std::{fs, path::PathBuf};

@@ -11,7 +11,7 @@ use super::plane::Plane;
 use crate::entropy::{AdaptiveBit, Side};
 use crate::format::Layout;
 use crate::model::image::raster::Raster;
-use crate::model::{Alignment, Entry, Halt, History, Setup, Span, SymbolModel};
+use crate::model::{Alignment, Arithmetic, Entry, Halt, History, Setup, Span, SymbolModel};
 
 /// The work of a run's head, of loading its window, of choosing for each of its bytes, of a byte of
 /// a cut pixel, and of paging in the state of a strip.
@@ -32,6 +32,8 @@ impl<const IS_BEST: bool> Color<IS_BEST> {
 }
 
 impl<const IS_BEST: bool> SymbolModel for Color<IS_BEST> {
+    const ARITHMETIC: Arithmetic = Arithmetic::Floats;
+
     fn footprint(setup: &Setup<'_>) -> Option<usize> {
         Dimensions::of(setup, Self::STRENGTH).map(|dimensions| dimensions.footprint())
     }

@@ -11,7 +11,7 @@ use super::window::Image;
 use crate::entropy::{AdaptiveBit, Side};
 use crate::format::Layout;
 use crate::model::image::raster::{Raster, STRIP};
-use crate::model::{Alignment, Entry, Halt, History, Setup, Span, SymbolModel};
+use crate::model::{Alignment, Arithmetic, Entry, Halt, History, Setup, Span, SymbolModel};
 
 /// The footprint of the model's own fields.
 const OWN_BYTES: usize = 5120;
@@ -227,6 +227,8 @@ impl<E: Strength> Scan<E> {
 }
 
 impl<E: Strength> SymbolModel for Scan<E> {
+    const ARITHMETIC: Arithmetic = Arithmetic::Floats;
+
     fn footprint(setup: &Setup<'_>) -> Option<usize> {
         let (depth, raster) = Depth::of(setup.layout)?;
         let (base, slots) = Self::sizes(depth, &raster, setup);

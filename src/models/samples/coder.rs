@@ -14,7 +14,7 @@ use super::work;
 use crate::entropy::{AdaptiveBit, Side};
 use crate::format::Layout;
 use crate::model::mixer::Mixer;
-use crate::model::{Alignment, Entry, Halt, History, Setup, Span, SymbolModel};
+use crate::model::{Alignment, Arithmetic, Entry, Halt, History, Setup, Span, SymbolModel};
 
 const _: () = assert!(size_of::<Samples>() <= BASE_BYTES);
 const _: () = assert!(size_of::<Channel>() + size_of::<FrameField>() <= CHANNEL_BYTES);
@@ -67,6 +67,8 @@ pub(super) struct Samples {
 }
 
 impl SymbolModel for Samples {
+    const ARITHMETIC: Arithmetic = Arithmetic::Floats;
+
     fn footprint(setup: &Setup<'_>) -> Option<usize> {
         Dimensions::new(setup, Version::First).map(|dimensions| dimensions.footprint())
     }

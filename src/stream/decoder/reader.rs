@@ -5,8 +5,8 @@ use core::ops::Range;
 
 use crate::entropy::{self, Interval};
 use crate::format::head::{Head, Payload, Then};
-use crate::format::{Error, Format, Header, MAGIC, SHAPELESS};
-use crate::model::{Budget, Choice, Halt, LiveDecoder, Span, Target};
+use crate::format::{Error, Format, Header, MAGIC, Model, SHAPELESS};
+use crate::model::{Budget, Choice, FloatMode, Halt, LiveDecoder, Span, Target};
 use crate::models::Catalog;
 use crate::profile::Profile;
 use crate::stream::cache::ModelCache;
@@ -90,6 +90,8 @@ enum Fault {
     Check(u64),
     /// A header stands in the middle of a message.
     Cut,
+    /// This model cannot run on this thread's floats.
+    FloatMode(Model),
 }
 
 impl<H: Into<Halt>> From<H> for Fault {
@@ -111,6 +113,8 @@ pub(super) struct StreamReader {
     gathered: Vec<u8>,
     /// The parameters of the current span, if its model sends any.
     choice: Choice,
+    /// A model that has run while subnormals were flushed, which may explain what looks like damage.
+    doubted: Option<Model>,
     /// What an inspector is told that stored blocks are coded with.
     stored: Option<Target>,
     release: Release,
@@ -145,6 +149,7 @@ impl StreamReader {
             after_checksum: Next::Code,
             gathered: Vec::new(),
             choice: Choice::default(),
+            doubted: None,
             release: options.release,
             handed_out: start,
             to_content: earlier.wrapping_sub(start),
@@ -219,8 +224,14 @@ impl StreamReader {
     }
 
     fn explain(&self, fault: Fault, offset: u64) -> Result<Event, Error> {
+        if let (Fault::Halt(Halt::Invalid(_)) | Fault::Check(_), Some(model)) =
+            (&fault, self.doubted)
+        {
+            return Err(Error::FloatMode { model });
+        }
         Err(match fault {
             Fault::Halt(Halt::Starved) => return Ok(Event::Starved),
+            Fault::FloatMode(model) => Error::FloatMode { model },
             Fault::Halt(Halt::Invalid(cause)) => {
                 Error::Damaged { offset: offset + u64::from(self.interval.spent_bits() / 8), cause }
             }
@@ -313,6 +324,12 @@ impl StreamReader {
         wire: &mut &[u8],
         budget: &mut Budget,
     ) -> Result<Event, Fault> {
+        let definition = self.models.current_definition();
+        match definition.arithmetic.mode() {
+            FloatMode::Standard => {}
+            FloatMode::FlushesSubnormals => self.doubted = Some(definition.model),
+            FloatMode::RoundsOtherwise => return Err(Fault::FloatMode(definition.model)),
+        }
         let (model, history) = self.models.current();
         let before = history.end();
         let delimiter = (extent == Extent::Delimited).then_some(self.controls.delimiter);

@@ -73,6 +73,8 @@ impl Encoder {
     /// # Errors
     /// [`Error::WriteAfterFinish`] if `input` is not empty and finishing has begun, and
     /// [`Error::NotInFormat`] if the options [contradict one another](Options::validate).
+    /// [`Error::FloatMode`] if the thread's floats have left their default mode in mid-stream; the
+    /// call has then done nothing, and can be repeated on another thread.
     pub fn encode(
         &mut self,
         input: &[u8],
@@ -103,6 +105,11 @@ impl Encoder {
                 self.phase = Phase::Finished { total_in, total_out };
                 break Stop::Finished;
             } else if budget.is_spent() {
+                break Stop::Yield;
+            } else if let Some(model) = stream.misled_model() {
+                if (consumed, produced) == (0, 0) {
+                    return Err(Error::FloatMode { model });
+                }
                 break Stop::Yield;
             } else if stream.work(&mut budget) {
                 continue;

@@ -1,9 +1,9 @@
 //! Writing one stream: carrying out the planner's orders, with their controls, pins and checks.
 
 use super::wire::{BYTE_COST, Wire};
-use crate::format::Header;
 use crate::format::head::{Head, Payload, Then};
-use crate::model::{Block, Budget, LiveEncoder, Outcome, Span, Target};
+use crate::format::{Header, Model};
+use crate::model::{Block, Budget, FloatMode, LiveEncoder, Outcome, Span, Target};
 use crate::plan::{Order, Planner, Step};
 use crate::profile::Profile;
 use crate::stream::cache::ModelCache;
@@ -78,6 +78,15 @@ impl StreamWriter {
             flushed: 0,
             is_finished: false,
         }
+    }
+
+    /// The model of the open span, if this thread's floats would make it write what others misread.
+    /// That is so only if they have changed since the span was planned.
+    #[inline]
+    pub fn misled_model(&self) -> Option<Model> {
+        let Some(Task::Span { order, .. }) = &self.task else { return None };
+        let definition = order.target.definition;
+        (definition.arithmetic.mode() != FloatMode::Standard).then_some(definition.model)
     }
 
     /// Does the next piece of work, and says whether there was one.
