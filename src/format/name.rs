@@ -110,9 +110,11 @@ pub enum Model {
     Lz,
     /// `color`: images of red, green and blue, with or without alpha; in format 2.
     Color,
+    /// `numbers`: samples, records and pixels, at fast and medium effort.
+    Numbers,
 }
 
-const NAMES: [(Model, &str); 17] = [
+const NAMES: [(Model, &str); 18] = [
     (Model::Stored, "stored"),
     (Model::QCoder, "qcoder"),
     (Model::Bernoulli, "bernoulli"),
@@ -130,6 +132,7 @@ const NAMES: [(Model, &str); 17] = [
     (Model::Classes, "classes"),
     (Model::Lz, "lz"),
     (Model::Color, "color"),
+    (Model::Numbers, "numbers"),
 ];
 
 impl Model {

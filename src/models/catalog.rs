@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::{bilevel, bits, classes, color, gray, lz, mixture, samples, text};
+use super::{bilevel, bits, classes, color, gray, lz, mixture, numbers, samples, text};
 use crate::format::{Effort, Format};
 use crate::model::{Definition, Setup};
 
@@ -18,6 +18,7 @@ const BUILT_IN: &[&[Definition]] = &[
     gray::DEFINITIONS,
     lz::DEFINITIONS,
     color::DEFINITIONS,
+    numbers::DEFINITIONS,
 ];
 
 const COUNT: usize = {

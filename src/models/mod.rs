@@ -8,6 +8,7 @@ mod color;
 mod gray;
 mod lz;
 mod mixture;
+mod numbers;
 pub(crate) mod samples;
 #[cfg(test)]
 mod tests;

@@ -138,3 +138,34 @@ pub fn extremes(layout: &str, samples: usize) -> Vec<u8> {
     }
     content
 }
+
+/// A walk in hundredths as `f32x1`, in which so many `percent` of the samples are `fill`.
+pub fn fill_values(samples: usize, percent: usize, fill: f32) -> Vec<u8> {
+    let (mut rng, mut walk) = (Rng(8), 1500);
+    let sample = |_| {
+        walk += rng.below(7) as i32 - 3;
+        if rng.below(100) < percent { fill } else { walk as f32 / 100.0 }.to_le_bytes()
+    };
+    (0..samples).flat_map(sample).collect()
+}
+
+/// A layout of records, so many of them, and the signal that each field is.
+pub fn records(count: usize) -> (&'static str, Vec<u8>, [&'static Signal; 4]) {
+    let fields = [&SIGNALS[2], &SIGNALS[3], &SIGNALS[4], &SIGNALS[12]];
+    let columns = fields.map(|signal| signal.bytes(count));
+    let record = |at: usize| {
+        columns.iter().flat_map(move |column| column.chunks(column.len() / count).nth(at).unwrap())
+    };
+    ("records:u64,f64,f32,i16", (0..count).flat_map(record).copied().collect(), fields)
+}
+
+/// Content that can be predicted under `layout`, be that of samples, records or pixels.
+pub fn smooth(layout: &str, len: usize) -> Vec<u8> {
+    match layout.parse().expect("it names a layout") {
+        Layout::Samples(..) | Layout::Gray8(_) | Layout::Gray16(..) => content::of(layout, len),
+        _ => {
+            let mut rng = Rng(9);
+            (0..len).map(|at| (at / 5000) as u8 + u8::from(rng.below(40) == 0)).collect()
+        }
+    }
+}

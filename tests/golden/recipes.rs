@@ -10,7 +10,7 @@ use crate::common::cases::PROFILE;
 use crate::common::content::{self, Rng, TYPES};
 use crate::common::drive::{Slices, feed};
 use crate::common::feeds::FEEDS;
-use crate::common::signals::{SIGNALS, extremes};
+use crate::common::signals::{SIGNALS, extremes, fill_values, records, smooth};
 
 pub struct Recipe {
     pub name: &'static str,
@@ -99,6 +99,35 @@ fn text() -> Vec<Part> {
         Part::new("bytes", content::noise(9000, 3).repeat(2)),
         Part::of("bytes", 3000).flushed(Flushes::Lines),
     ]
+}
+
+/// Records, fill values, each way of scaling a float, a step that is not whole, and a channel that
+/// follows another.
+fn feeds(samples: usize, flushes: Flushes) -> Vec<Part> {
+    let walk = SIGNALS[1].bytes(samples);
+    let walk = walk.as_chunks().0.iter().map(|word| f64::from(i32::from_le_bytes(*word) / 1000));
+    let doubles =
+        |word: fn(f64) -> f64| walk.clone().map(word).flat_map(f64::to_le_bytes).collect();
+    let twice =
+        content::of("i16x1", 2 * samples).chunks(2).flat_map(|word| word.repeat(2)).collect();
+    let (layout, content, _) = records(samples);
+    let parts = [
+        Part::new(layout, content),
+        Part::new("f32x1", fill_values(samples, 5, -9999.0)),
+        Part::new("f64x1", doubles(|count| f64::from((count / 100.0) as f32))),
+        Part::new("i16x2", twice),
+        Part::new("f64x1", doubles(|count| count * 0.01)),
+        Part::new("f64x2", doubles(|count| count / 1024.0)),
+        Part::new("f64x1", doubles(|count| (count * 16.67) as i64 as f64)),
+    ];
+    parts.map(|part| part.flushed(flushes)).into()
+}
+
+/// Every kind of pixel, in rows that are shorter and longer than a piece.
+fn pixels() -> Vec<Part> {
+    let colours = ["rgb8:50", "rgba8:1100"].map(|layout| Part::new(layout, smooth(layout, 18_001)));
+    [image("gray8:77", 9000), image("gray16be:45", 3000), image("gray16le:3", 500), colours.into()]
+        .concat()
 }
 
 /// Text, then long runs, long matches, and literals that no code shrinks.
@@ -197,6 +226,7 @@ pub static RECIPES: LazyLock<Vec<Recipe>> = LazyLock::new(|| {
     use Model::*;
     let only = |model| Options::new().models([model]);
     let best = |options: Options| options.effort(Effort::Best);
+    let numbers = |options: Options| options.models([Numbers]).effort(Effort::Fast);
     let primed = |options: Options| options.profile(PROFILE.clone());
     let lines = |len| vec![Part::new("bytes", content::log(len, 9)).flushed(Flushes::Lines)];
     let recipes = [
@@ -248,6 +278,18 @@ pub static RECIPES: LazyLock<Vec<Recipe>> = LazyLock::new(|| {
         ("color", Options::new().format(Format::V2), colors()),
         ("color-256k", class(256).format(Format::V2), image("rgb8:45", 6000)),
         ("color-best", best(class(16 << 10)).format(Format::V2), colors()),
+        (
+            "numbers-signals",
+            numbers(Options::new()),
+            [signals(2600, Flushes::None), feeds(2600, Flushes::None)].concat(),
+        ),
+        (
+            "numbers-feeds-64k",
+            numbers(class(64)),
+            [feeds(500, Flushes::Every(90)), wild_samples()].concat(),
+        ),
+        ("numbers-types", numbers(Options::new()), types()),
+        ("numbers-pixels", numbers(Options::new()), pixels()),
     ];
     recipes.into_iter().map(|(name, options, parts)| Recipe { name, options, parts }).collect()
 });

@@ -1,0 +1,168 @@
+//! What is special to `numbers`: exactness, outliers, records, pixels and live feeds.
+
+mod common;
+
+use common::content::{self, Rng, TYPES};
+use common::drive::{Slices, decode};
+use common::pack::{any_class, declared, pack, pack_flushed, share};
+use common::signals::{SIGNALS, extremes, fill_values, records, smooth};
+use switchback::{Effort, Error, Memory, Model, Options};
+
+fn fast(layout: &str) -> Options {
+    declared(layout).effort(Effort::Fast)
+}
+
+fn only_numbers(layout: &str) -> Options {
+    fast(layout).models([Model::Numbers])
+}
+
+fn size(content: &[u8], layout: &str) -> usize {
+    pack(content, &only_numbers(layout)).len()
+}
+
+#[test]
+fn every_bit_pattern_survives_in_every_type_and_order() {
+    for layout in TYPES.iter().flat_map(|name| [format!("{name}x1"), format!("{name}bex3")]) {
+        let content = extremes(&layout, 9000);
+        assert!(size(&content, &layout) < content.len(), "{layout}");
+        pack_flushed(&content, &only_numbers(&layout), 211);
+    }
+}
+
+#[test]
+fn blocks_may_start_and_end_at_any_byte_in_any_class() {
+    let layouts =
+        ["i24bex5", "f64x256", "records:u8,i64,i16,i16", "gray16le:1", "rgb8:7", "rgba8:900"];
+    for (layout, class) in
+        layouts.iter().flat_map(|layout| [(layout, 16), (layout, 18), (layout, 23)])
+    {
+        let options = only_numbers(layout).memory(Memory::new(1 << class).unwrap());
+        let content = smooth(layout, 70_001);
+        assert!(share(&pack(&content, &options), Model::Numbers) > 90, "{layout}");
+        for every in [1, 7, 2500] {
+            pack_flushed(&content[..(300 * every).min(20_000)], &options, every);
+        }
+    }
+}
+
+#[test]
+fn signals_on_a_grid_come_near_their_entropy_whole_or_flushed() {
+    const SAMPLES: usize = 24_000;
+    const MESSAGES: usize = SAMPLES / 24;
+    let kinds =
+        ["walk", "steps", "clock", "decimals", "gaps", "weights", "halves", "spikes", "pauses"];
+    for signal in SIGNALS.iter().filter(|signal| kinds.contains(&signal.name)) {
+        let content = signal.bytes(SAMPLES);
+        let whole = size(&content, signal.layout);
+        let rate = 8.0 * whole as f64 / SAMPLES as f64;
+        assert!(rate < 1.05 * signal.entropy + 0.7, "{}: {rate:.2} bits a sample", signal.name);
+        let live =
+            pack_flushed(&content, &only_numbers(signal.layout), content.len() / MESSAGES).len();
+        assert!(live < whole + 5 * MESSAGES / 2, "{}: {live} and {whole}", signal.name);
+    }
+}
+
+#[test]
+fn a_step_need_not_be_whole() {
+    let scaled = |gain: f64| -> Vec<u8> {
+        let walk = SIGNALS[1].bytes(20_000);
+        let counts = walk.as_chunks().0.iter().map(|word| i32::from_le_bytes(*word) / 1000);
+        counts.flat_map(|count| ((f64::from(count) * gain) as i32).to_le_bytes()).collect()
+    };
+    let (plain, fractional) = (size(&scaled(1.0), "i32x1"), size(&scaled(166.67), "i32x1"));
+    assert!(fractional < plain + 2 * 20_000 / 8, "{fractional} and {plain}");
+}
+
+#[test]
+fn fill_values_cost_only_their_places() {
+    const SAMPLES: usize = 30_000;
+    let clean = size(&fill_values(SAMPLES, 0, 0.0), "f32x1");
+    for (percent, fill) in [(1, -9999.0), (5, -9999.0), (5, f32::NAN), (30, 1e20)] {
+        let filled = size(&fill_values(SAMPLES, percent, fill), "f32x1");
+        let most = clean + 3 * SAMPLES * percent / 100 / 2;
+        assert!(filled < most, "{percent}% of {fill}: {filled} and {clean}");
+    }
+}
+
+#[test]
+fn a_record_costs_what_its_fields_do_apart() {
+    const RECORDS: usize = 12_000;
+    let (layout, content, fields) = records(RECORDS);
+    let apart: usize =
+        fields.iter().map(|signal| size(&signal.bytes(RECORDS), signal.layout)).sum();
+    let whole = size(&content, layout);
+    assert!(whole < apart + apart / 25, "{whole} and {apart}");
+    // One record a message: a byte of framing, padding, and a bit for each field's level.
+    let live = pack_flushed(&content, &only_numbers(layout), content.len() / RECORDS).len();
+    assert!(live < whole + 5 * RECORDS / 2, "{live} and {whole}");
+}
+
+#[test]
+fn settings_reach_many_channels_through_short_messages() {
+    let content = content::of("f32x64", 256 * 600);
+    let live = pack_flushed(&content, &only_numbers("f32x64"), 96).len();
+    assert!(live < content.len() * 4 / 10, "{live}");
+}
+
+#[test]
+fn both_byte_orders_take_the_same_room() {
+    for name in ["i16", "u24", "f32", "f64"] {
+        let [little, big] = ["", "be"].map(|order| {
+            let layout = format!("{name}{order}x2");
+            size(&content::of(&layout, 48_000), &layout)
+        });
+        assert!(little.abs_diff(big) <= 2, "{name}: {little} and {big}");
+    }
+}
+
+#[test]
+fn a_channel_that_follows_another_is_nearly_free() {
+    let mono = content::of("i16x1", 60_000);
+    let twice: Vec<u8> = mono.chunks(2).flat_map(|word| word.repeat(2)).collect();
+    let (one, two) = (size(&mono, "i16x1"), size(&twice, "i16x2"));
+    assert!(two < one + one / 20, "{one} and {two}");
+}
+
+#[test]
+fn constant_stretches_cost_almost_nothing_and_noise_is_stored() {
+    let signal = content::of("f32x2", 16_000);
+    let constant = [&signal[..], &signal[signal.len() - 8..].repeat(50_000)].concat();
+    assert!(size(&constant, "f32x2") < size(&signal, "f32x2") + 700);
+    for layout in ["u8x1", "i16x2", "f64x1", "gray8:300"] {
+        assert!(size(&content::noise(100_000, 1), layout) < 100_040, "{layout}");
+    }
+}
+
+#[test]
+fn pixels_are_predicted_from_above_and_from_green() {
+    // Rows of noise that differ little from one another.
+    let (mut rng, mut row) = (Rng(5), content::noise(300, 2));
+    let mut next_row = |_| {
+        row.iter_mut().for_each(|value| *value = value.wrapping_add(rng.below(2) as u8));
+        row.clone()
+    };
+    let gray: Vec<u8> = (0..300).flat_map(&mut next_row).collect();
+    let one = size(&gray, "gray8:300");
+    assert!(one < gray.len() * 4 / 10, "{one}");
+    let colour: Vec<u8> = gray.iter().flat_map(|&value| [value; 3]).collect();
+    let opaque: Vec<u8> = gray.iter().flat_map(|&value| [value, value, value, 255]).collect();
+    assert!(size(&colour, "rgb8:300").max(size(&opaque, "rgba8:300")) < one + one / 20);
+}
+
+#[test]
+fn every_flipped_bit_of_a_payload_is_refused() {
+    let signal = [fill_values(2200, 3, -9999.0), fill_values(90, 10, f32::NAN)].concat();
+    for (layout, content) in [("f32x1", signal), ("rgb8:9", smooth("rgb8:9", 400))] {
+        let mut wire = pack_flushed(&content, &only_numbers(layout), 8800);
+        let mut refused = 0;
+        for at in 0..wire.len() {
+            wire[at] ^= 1 << (at % 8);
+            let (back, outcome) = decode(&wire, &any_class().max_output(1 << 16), Slices::Whole);
+            // Padding is not checked.
+            assert!(outcome.is_err() || back == content, "{layout}: byte {at}");
+            refused += usize::from(matches!(outcome, Err(Error::Damaged { .. })));
+            wire[at] ^= 1 << (at % 8);
+        }
+        assert!(refused > wire.len() / 20, "{layout}: {refused} of {}", wire.len());
+    }
+}
