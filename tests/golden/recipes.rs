@@ -103,7 +103,7 @@ fn text() -> Vec<Part> {
 
 /// Records, fill values, each way of scaling a float, a step that is not whole, and a channel that
 /// follows another.
-fn feeds(samples: usize, flushes: Flushes) -> Vec<Part> {
+fn scaled(samples: usize, flushes: Flushes) -> Vec<Part> {
     let walk = SIGNALS[1].bytes(samples);
     let walk = walk.as_chunks().0.iter().map(|word| f64::from(i32::from_le_bytes(*word) / 1000));
     let doubles =
@@ -281,12 +281,12 @@ pub static RECIPES: LazyLock<Vec<Recipe>> = LazyLock::new(|| {
         (
             "numbers-signals",
             numbers(Options::new()),
-            [signals(2600, Flushes::None), feeds(2600, Flushes::None)].concat(),
+            [signals(2600, Flushes::None), scaled(2600, Flushes::None)].concat(),
         ),
         (
             "numbers-feeds-64k",
             numbers(class(64)),
-            [feeds(500, Flushes::Every(90)), wild_samples()].concat(),
+            [scaled(500, Flushes::Every(90)), wild_samples()].concat(),
         ),
         ("numbers-types", numbers(Options::new()), types()),
         ("numbers-pixels", numbers(Options::new()), pixels()),
