@@ -5,6 +5,7 @@
 
 pub(crate) mod cells;
 pub(crate) mod errors;
+pub(crate) mod paging;
 pub(crate) mod raster;
 pub(crate) mod residual;
 pub(crate) mod turn;

@@ -65,7 +65,11 @@ impl Dimensions {
     }
 
     pub fn footprint(&self) -> usize {
-        self.base + self.units * UNIT_BYTES
+        self.base + self.hashed_bytes()
+    }
+
+    pub fn hashed_bytes(&self) -> usize {
+        self.units * UNIT_BYTES
     }
 
     pub fn distributions(&self) -> usize {

@@ -11,14 +11,18 @@ use super::planes::Planes;
 use super::symbols::{Plain, Rich, Symbols};
 use super::window::{Pixel, Window, pixel_of};
 use crate::entropy::Side;
+use crate::model::image::paging::Paging;
 use crate::model::image::raster::{Raster, WEST};
 use crate::model::{Halt, History, Span};
 use crate::simd::apart;
 
 /// The work of a sample under two distributions and under eight, and of finding a pixel's guesses.
 const PLAIN_WORK: usize = 75;
-const RICH_WORK: usize = 400;
+const RICH_WORK: usize = 500;
 const CLUES_WORK: usize = 80;
+/// The hashed slots that a pixel touches if it is spelt out, in either way.
+const PLAIN_SLOTS: usize = 2;
+const RICH_SLOTS: usize = 32;
 
 /// The pixels that a strip and a span have in common.
 #[derive(Clone, Copy, Debug)]
@@ -37,6 +41,7 @@ pub(super) struct Pixels {
     pub guesses: Guesses,
     symbols: Symbols,
     followers: Followers,
+    paging: Paging,
 }
 
 impl Pixels {
@@ -48,10 +53,11 @@ impl Pixels {
             guesses: Guesses::new(dimensions),
             symbols: Symbols::new(dimensions.raster.size, dimensions.distributions()),
             followers: Followers::new(dimensions.followers()),
+            paging: Paging::new(dimensions.hashed_bytes()),
         }
     }
 
-    /// Codes and pushes the rest of the run that starts at `raster`, whose window is loaded.
+    /// Codes and pushes more of the run that starts at `raster`, whose window is loaded.
     #[inline(always)]
     pub fn code<S: Simd, C: Side>(
         &mut self,
@@ -85,9 +91,10 @@ impl Pixels {
         raster: &Raster,
         run: &mut Run,
     ) -> Result<(), Halt> {
-        let Self { window, planes, symbols, .. } = self;
+        let Self { window, planes, symbols, paging, .. } = self;
         if !planes.is_open() {
             planes.open(simd, raster, window, run.extent, span.budget);
+            paging.touch((run.end - run.column) * PLAIN_SLOTS, span.budget);
         }
         while run.column < run.end {
             let given = if C::DECODES { 0 } else { pixel_of(span.ahead(), raster.size) };
@@ -108,7 +115,7 @@ impl Pixels {
         raster: &Raster,
         run: &mut Run,
     ) -> Result<(), Halt> {
-        let Self { window, planes, guesses, symbols, followers, .. } = self;
+        let Self { window, planes, guesses, symbols, followers, paging, .. } = self;
         while run.column < run.end {
             let given = if C::DECODES { 0 } else { pixel_of(span.ahead(), raster.size) };
             let (mut clues, mut guessed) = (None, None);
@@ -134,12 +141,16 @@ impl Pixels {
                 let spelling = &mut Rich::new(symbols, followers, run.mode);
                 let spelt = planes.spell(simd, side, spelling, window, run.column, given)?;
                 span.budget.spend(run.extent.planes() * RICH_WORK);
+                paging.touch(RICH_SLOTS, span.budget);
                 complete(window, run, spelt)
             };
             if let Some(clues) = &clues {
                 guesses.learn(clues, guessed, pixel, followers, span.history);
             }
             push(window, run, pixel, span.history);
+            if span.budget.is_spent() {
+                break;
+            }
         }
         Ok(())
     }

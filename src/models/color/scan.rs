@@ -99,8 +99,10 @@ impl Scan {
             let raster = self.raster;
             if let Some(run) = &mut self.run {
                 self.pixels.code(simd, side, span, &raster, run)?;
-                let pixels = run.end - raster.column();
-                self.end_run(simd, pixels);
+                if run.column == run.end {
+                    let pixels = run.end - raster.column();
+                    self.end_run(simd, pixels);
+                }
             } else if self.pixels.planes.strips() < raster.strips().min(raster.strip() + 2) {
                 // State comes strip by strip, one ahead, so that a wide image is paged in by degrees.
                 self.pixels.planes.grow();

@@ -139,6 +139,7 @@ impl Strength for Best {
     const FINEST_LEVEL: u32 = 12;
     const WEIGH_EVERY: u64 = 1;
     const SPECIALIZES_FIRST: bool = false;
+    const PIXEL_SLOTS: usize = EXPERTS;
     const STRIP_WORK: usize = 2500;
     const PIXEL_WORK: usize = 400;
     const SYMBOL_WORK: usize = 350;

@@ -52,6 +52,7 @@ impl Strength for Normal {
     const FINEST_LEVEL: u32 = 15;
     const WEIGH_EVERY: u64 = 8;
     const SPECIALIZES_FIRST: bool = true;
+    const PIXEL_SLOTS: usize = 1;
     const STRIP_WORK: usize = 600;
     const PIXEL_WORK: usize = 60;
     const SYMBOL_WORK: usize = 40;

@@ -7,6 +7,7 @@ use super::values::Values;
 use super::window::{Image, Window};
 use crate::entropy::Side;
 use crate::model::image::errors::Errors;
+use crate::model::image::paging::Paging;
 use crate::model::image::raster::{HERE, Raster, STRIP};
 use crate::model::image::residual::{Answer, DIRECT_SLOTS, Question};
 use crate::model::image::turn::Turn;
@@ -38,6 +39,7 @@ pub(super) struct Pixels<E> {
     window: Window,
     errors: Errors,
     mixer: Mixer,
+    paging: Paging,
     /// The symbol at which the decoder starved.
     pending: Option<Question>,
 }
@@ -54,6 +56,7 @@ impl<E: Strength> Pixels<E> {
             window: Window::BLANK,
             errors: Errors::new(strips),
             mixer: Mixer::new(DIRECT_SLOTS, slots),
+            paging: Paging::new(slots * Self::SLOT_BYTES),
             pending: None,
         }
     }
@@ -123,6 +126,7 @@ impl<E: Strength> Pixels<E> {
             outlook = self.look(image, column);
         };
         depth.push_all(self.window.run(first..column), span.history);
+        self.paging.touch((column - first) * E::PIXEL_SLOTS, span.budget);
         (column - first, outcome)
     }
 

@@ -39,6 +39,8 @@ pub(super) trait Strength: Send + Sync + 'static {
     const WEIGH_EVERY: u64;
     /// Whether a pixel's first symbol, much of whose question is constant, is worth code of its own.
     const SPECIALIZES_FIRST: bool;
+    /// The hashed slots that a pixel touches.
+    const PIXEL_SLOTS: usize;
     /// The work of opening and closing a strip, of a pixel, and of each symbol after its first.
     const STRIP_WORK: usize;
     const PIXEL_WORK: usize;
