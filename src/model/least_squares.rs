@@ -19,7 +19,7 @@ const FLOOR: f32 = 1e-12;
 const LEAST_PIVOT: f32 = 1e-6;
 
 /// Eight rows and eight columns of a matrix.
-type Block = [[f32; LANES]; LANES];
+type Square = [[f32; LANES]; LANES];
 
 /// A loop over the rows of a block, written out so that they stay in registers. The compiler does
 /// not unroll triangular loops by itself.
@@ -40,7 +40,7 @@ const fn block(row: usize, column: usize) -> usize {
 /// on and above the diagonal are kept, in 256 bytes each.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(32))]
-pub(crate) struct Sums<const V: usize, const B: usize>([Block; B]);
+pub(crate) struct Sums<const V: usize, const B: usize>([Square; B]);
 
 impl<const V: usize, const B: usize> Sums<V, B> {
     pub const ZERO: Self = {
@@ -107,14 +107,14 @@ impl<const V: usize, const B: usize> Sums<V, B> {
 /// A solution under way. It takes sums of any size, so that it is compiled only once, and goes
 /// through them in *bands* of eight rows.
 struct Elimination<'a> {
-    sums: &'a [Block],
+    sums: &'a [Square],
     factor: f32,
     strength: f32,
     centre: &'a [[f32; LANES]],
     /// Each row, less its multiples of the rows above.
-    upper: &'a mut [Block],
+    upper: &'a mut [Square],
     /// The same, divided by its pivot.
-    unit: &'a mut [Block],
+    unit: &'a mut [Square],
 }
 
 impl Elimination<'_> {

@@ -37,11 +37,11 @@ const WEST_DECAY: f32 = 0.65;
 /// Keeps that decay away from the subnormals, which are slow.
 const FLOOR: f32 = 1e-9;
 
-type Strip = [[f32; STRIP]; ROWS];
+type StripErrors = [[f32; STRIP]; ROWS];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Errors {
-    strips: Vec<Strip>,
+    strips: Vec<StripErrors>,
     /// For each column of the open strip, the part of the estimate that the rows above give.
     above: [f32; STRIP],
     /// The part that the current row gives.

@@ -4,7 +4,7 @@ use fearless_simd::Simd;
 
 use super::residual::Question;
 use crate::entropy::{Side, Starved};
-use crate::model::mixer::{Cdf, Finding, Mixer, Weights};
+use crate::model::mixer::{Cdf, Familiarity, Mixer, Weights};
 
 /// One symbol on its way through the mixer.
 pub(crate) struct Turn<'a, S, C> {
@@ -60,8 +60,8 @@ impl<S: Simd, C: Side> Turn<'_, S, C> {
         bell: impl FnOnce() -> Cdf,
     ) -> Result<usize, Starved> {
         // A lone hashed context is a coarse one, with few values.
-        let finding = if N == 2 { Finding::Likely } else { Finding::Uncertain };
-        let experts = self.mixer.consult_expecting(self.simd, contexts, finding, bell);
+        let familiarity = if N == 2 { Familiarity::Usual } else { Familiarity::Uncertain };
+        let experts = self.mixer.consult_expecting(self.simd, contexts, familiarity, bell);
         let weights = &mut sets[experts.age() % AGES];
         let symbol = experts.read(self.side, weights, self.given);
         self.side.commit()?;

@@ -21,7 +21,7 @@ const THREE_ROWS: Patch = 0xff_ffff;
 
 /// What a flag says of the bytes that come next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Run {
+pub(super) struct BlankRun {
     /// So many are background.
     pub len: usize,
     pub then: Outlook,
@@ -63,7 +63,7 @@ impl Group {
 }
 
 /// The estimates of both kinds of flag.
-pub(super) struct Flags {
+pub(super) struct BlankFlags {
     groups: [[AdaptiveBit; 8]; ACTIVITY_LEVELS],
     /// Which byte of a group is the first to change.
     first_change: BitTree<GROUP>,
@@ -73,7 +73,7 @@ pub(super) struct Flags {
     activity: u32,
 }
 
-impl Flags {
+impl BlankFlags {
     pub const NEW: Self = Self {
         groups: [[NEW_FLAG; 8]; ACTIVITY_LEVELS],
         first_change: BitTree::EVEN,
@@ -90,7 +90,7 @@ impl Flags {
         around: Surround,
         Group { len, ink }: Group,
         ahead: &[u8],
-    ) -> Result<Run, Halt> {
+    ) -> Result<BlankRun, Halt> {
         let given = if C::DECODES { 0 } else { leading(around.background() as u8, &ahead[..len]) };
         let context = around.left & 1
             | u32::from(around.contrast().left != 0) << 1
@@ -100,7 +100,7 @@ impl Flags {
             side.commit()?;
             flag.learn(false);
             self.activity /= 4;
-            return Ok(Run { len, then: Outlook::Open });
+            return Ok(BlankRun { len, then: Outlook::Open });
         }
         let first = self.first_change.read(side, given);
         side.commit()?;
@@ -110,7 +110,7 @@ impl Flags {
         flag.learn(true);
         self.first_change.learn(first);
         self.activity = self.activity / 4 + ACTIVITY_OF_CHANGE;
-        Ok(Run { len: first, then: Outlook::Changes })
+        Ok(BlankRun { len: first, then: Outlook::Changes })
     }
 
     /// Codes, as one step, whether a byte whose surround [is blank](is_blank) is background.
@@ -166,21 +166,25 @@ fn leading(background: u8, group: &[u8]) -> usize {
 
 #[cfg(test)]
 mod tests {
-    use super::super::rows::Cursor;
+    use super::super::rows::RowCursor;
     use super::*;
     use crate::entropy::{Decoder, Encoder};
 
     #[test]
     fn a_change_beyond_a_short_group_is_refused() {
-        let (mut wire, white) = (alloc::vec::Vec::new(), Cursor::at(0).surround(&[0; 2]));
+        let (mut wire, white) = (alloc::vec::Vec::new(), RowCursor::at(0).surround(&[0; 2]));
         let group = |len| Group { len, ink: 0 };
         let mut encoder = Encoder::new(&mut wire);
-        let sent =
-            { Flags::NEW }.code_group(&mut encoder, white, group(GROUP), &[0, 0, 0, 0, 0, 1, 0, 0]);
+        let sent = { BlankFlags::NEW }.code_group(
+            &mut encoder,
+            white,
+            group(GROUP),
+            &[0, 0, 0, 0, 0, 1, 0, 0],
+        );
         encoder.pin();
         let read =
-            |len| { Flags::NEW }.code_group(&mut Decoder::new(&wire), white, group(len), &[]);
-        assert_eq!(sent, Ok(Run { len: 5, then: Outlook::Changes }));
+            |len| { BlankFlags::NEW }.code_group(&mut Decoder::new(&wire), white, group(len), &[]);
+        assert_eq!(sent, Ok(BlankRun { len: 5, then: Outlook::Changes }));
         assert_eq!(read(6), sent);
         assert_eq!(read(5), Err(Halt::Invalid("a change of colour lies beyond its row")));
     }

@@ -23,13 +23,13 @@ pub(super) const DEFINITIONS: &[Definition] = &[
         Effort::Normal,
         Offered::WhenNamed,
     ),
-    Definition::shaped::<Summed<templates::Normal, 3>>(
+    Definition::shaped::<Summed<templates::NormalTemplates, 3>>(
         10,
         Model::Bilevel,
         Effort::Normal,
         Offered::ByDefault,
     ),
-    Definition::shaped::<Summed<templates::Best, 8>>(
+    Definition::shaped::<Summed<templates::BestTemplates, 8>>(
         11,
         Model::Bilevel,
         Effort::Best,

@@ -7,7 +7,7 @@ use core::hint::select_unpredictable;
 
 use fearless_simd::{prelude::*, u32x8};
 
-use super::templates::{PIXELS, Strength};
+use super::templates::{PIXELS, TemplateSet};
 use crate::entropy::{Chance, Side};
 use crate::model::odds::{ERROR_BITS, Weight, squash};
 
@@ -15,21 +15,21 @@ use crate::model::odds::{ERROR_BITS, Weight, squash};
 /// The last of those chooses within a pair, and the others flip the low bits of the key.
 pub(super) type Keys<S, const N: usize> = [u32x8<S>; N];
 
-/// A loop over the pixels, written out so that a [`Reading`] is built in registers.
+/// A loop over the pixels, written out so that a [`ByteReading`] is built in registers.
 macro_rules! for_each_pixel {
     ($pixel:ident => $body:block) => { for_each_pixel!($pixel, $body, 0 1 2 3 4 5 6 7) };
     ($pixel:ident, $body:block, $($value:literal)*) => { $({ let $pixel: usize = $value; $body })* };
 }
 
 /// A byte, and what its pixels were coded with.
-pub(super) struct Reading<const N: usize> {
+pub(super) struct ByteReading<const N: usize> {
     pub byte: u8,
     pub slots: [[u32; PIXELS]; N],
     pub weights: [[Weight; PIXELS]; N],
     pub probabilities: [u32; PIXELS],
 }
 
-impl<const N: usize> Reading<N> {
+impl<const N: usize> ByteReading<N> {
     const BLANK: Self = Self {
         byte: 0,
         slots: [[0; PIXELS]; N],
@@ -39,7 +39,7 @@ impl<const N: usize> Reading<N> {
 
     /// Codes `byte`, which follows the pixels `left`. The length of `table` is a power of two.
     #[inline(always)]
-    pub fn encode<S: Simd, E: Strength<N>>(
+    pub fn encode<S: Simd, E: TemplateSet<N>>(
         side: &mut impl Side,
         table: &[Weight],
         keys: Keys<S, N>,
@@ -63,7 +63,7 @@ impl<const N: usize> Reading<N> {
     /// The reverse. Each pixel's sum is formed for both colours of the last pixel, while that is
     /// still being decoded.
     #[inline(always)]
-    pub fn decode<S: Simd, E: Strength<N>>(
+    pub fn decode<S: Simd, E: TemplateSet<N>>(
         side: &mut impl Side,
         table: &[Weight],
         keys: Keys<S, N>,
@@ -92,7 +92,7 @@ impl<const N: usize> Reading<N> {
 
     /// Finds all the slots, once the byte is known.
     #[inline(always)]
-    fn locate<S: Simd, E: Strength<N>>(&mut self, keys: Keys<S, N>, left: u32) {
+    fn locate<S: Simd, E: TemplateSet<N>>(&mut self, keys: Keys<S, N>, left: u32) {
         let (simd, row) = (keys[0].simd, left << u8::BITS | u32::from(self.byte));
         let to_come = u32x8::from_fn(simd, |pixel| (PIXELS - pixel) as u32);
         let lefts = u32x8::splat(simd, row) >> to_come;

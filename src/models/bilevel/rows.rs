@@ -40,7 +40,7 @@ impl Surround {
 
 /// A place in a row. The rows above it are a patch for each byte, and a white one beyond the edge.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Cursor {
+pub(super) struct RowCursor {
     /// Which byte of its row comes next.
     pub column: usize,
     /// The patch to the left, as it was before this row was added to it.
@@ -48,7 +48,7 @@ pub(super) struct Cursor {
     left: u32,
 }
 
-impl Cursor {
+impl RowCursor {
     /// At `column`, with only white to the left of it.
     #[inline(always)]
     pub const fn at(column: usize) -> Self {

@@ -5,10 +5,10 @@ use core::ops::Range;
 
 use fearless_simd::Simd;
 
-use super::blank::{self, Flags, GROUP, Group, Outlook};
-use super::rows::{Cursor, PATCH_BYTES, Patch};
-use super::templates::Strength;
-use super::weights::Weights;
+use super::blank::{self, BlankFlags, GROUP, Group, Outlook};
+use super::rows::{PATCH_BYTES, Patch, RowCursor};
+use super::templates::TemplateSet;
+use super::weights::TemplateWeights;
 use crate::entropy::Side;
 use crate::format::Layout;
 use crate::model::odds::WEIGHT_BYTES;
@@ -34,14 +34,14 @@ const TEMPLATE_WORK: usize = 40;
 pub(super) struct Summed<E, const N: usize> {
     /// The last eight rows: a patch for each byte of a row, and a white one beyond the right edge.
     patches: Vec<Patch>,
-    cursor: Cursor,
-    flags: Flags,
-    weights: Weights<E, N>,
+    cursor: RowCursor,
+    flags: BlankFlags,
+    weights: TemplateWeights<E, N>,
     /// What is known of the next byte. A promise is always kept within its span.
     outlook: Outlook,
 }
 
-impl<E: Strength<N>, const N: usize> Summed<E, N> {
+impl<E: TemplateSet<N>, const N: usize> Summed<E, N> {
     fn footprint_without_table(setup: &Setup<'_>) -> usize {
         FIXED_FOOTPRINT + PATCH_BYTES * (setup.layout.period() + 1)
     }
@@ -72,7 +72,7 @@ impl<E: Strength<N>, const N: usize> Summed<E, N> {
         }
         span.history.extend(bytes);
         span.budget.spend(PIECE_WORK + bytes.len());
-        self.cursor = if cursor.column == row_bytes { Cursor::at(0) } else { cursor };
+        self.cursor = if cursor.column == row_bytes { RowCursor::at(0) } else { cursor };
         outcome
     }
 
@@ -83,7 +83,7 @@ impl<E: Strength<N>, const N: usize> Summed<E, N> {
         simd: S,
         side: &mut C,
         span: &mut Span<'_>,
-        cursor: &mut Cursor,
+        cursor: &mut RowCursor,
         columns: Range<usize>,
     ) -> Result<(), Halt> {
         let (Self { patches, flags, weights, outlook, .. }, input) = (self, span.ahead());
@@ -120,7 +120,7 @@ impl<E: Strength<N>, const N: usize> Summed<E, N> {
     }
 }
 
-impl<E: Strength<N>, const N: usize> SymbolModel for Summed<E, N> {
+impl<E: TemplateSet<N>, const N: usize> SymbolModel for Summed<E, N> {
     fn footprint(setup: &Setup<'_>) -> Option<usize> {
         matches!(setup.layout, Layout::Bilevel(_)).then(|| {
             Self::footprint_without_table(setup) + (WEIGHT_BYTES << Self::table_bits(setup))
@@ -130,9 +130,9 @@ impl<E: Strength<N>, const N: usize> SymbolModel for Summed<E, N> {
     fn new(setup: &Setup<'_>) -> Self {
         Self {
             patches: vec![0; setup.layout.period() + 1],
-            cursor: Cursor::at(0),
-            flags: Flags::NEW,
-            weights: Weights::new(Self::table_bits(setup)),
+            cursor: RowCursor::at(0),
+            flags: BlankFlags::NEW,
+            weights: TemplateWeights::new(Self::table_bits(setup)),
             outlook: Outlook::Open,
         }
     }
@@ -144,7 +144,7 @@ impl<E: Strength<N>, const N: usize> SymbolModel for Summed<E, N> {
 
     fn begin(&mut self, entry: Entry, _: &History) {
         if let Entry::Enters { phase } = entry {
-            self.cursor = Cursor::at(phase);
+            self.cursor = RowCursor::at(phase);
         }
     }
 

@@ -30,7 +30,7 @@ pub(super) struct Template {
 ///
 /// The templates come from a search over scanned text, line art, halftones, dithers and masks. A
 /// small one learns a page quickly; the wide, sparse ones tell letters and screens apart.
-pub(super) trait Strength<const N: usize>: Send + Sync + 'static {
+pub(super) trait TemplateSet<const N: usize>: Send + Sync + 'static {
     const TEMPLATES: [Template; N];
     /// The table has at most 2 to this power of weights.
     const MOST_TABLE_BITS: u32;
@@ -39,9 +39,9 @@ pub(super) trait Strength<const N: usize>: Send + Sync + 'static {
     const LAST_RATE: i32;
 }
 
-pub(super) struct Normal;
+pub(super) struct NormalTemplates;
 
-impl Strength<3> for Normal {
+impl TemplateSet<3> for NormalTemplates {
     const TEMPLATES: [Template; 3] = [
         Template { above: 0x0000_0000_0000_1c7e, left: 0x007 },
         Template { above: 0x0000_0000_0f0f_2b0d, left: 0x001 },
@@ -52,9 +52,9 @@ impl Strength<3> for Normal {
     const LAST_RATE: i32 = 400;
 }
 
-pub(super) struct Best;
+pub(super) struct BestTemplates;
 
-impl Strength<8> for Best {
+impl TemplateSet<8> for BestTemplates {
     const TEMPLATES: [Template; 8] = [
         Template { above: 0x0000_0000_0000_181c, left: 0x007 },
         Template { above: 0x0000_0000_0003_073f, left: 0x003 },

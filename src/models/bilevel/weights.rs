@@ -9,9 +9,9 @@ use core::marker::PhantomData;
 use fearless_simd::{i32x8, prelude::*, u32x8};
 
 use super::blank::Outlook;
-use super::reading::{Keys, Reading};
+use super::reading::{ByteReading, Keys};
 use super::rows::Surround;
-use super::templates::{self, PIXELS, Strength, Windows};
+use super::templates::{self, PIXELS, TemplateSet, Windows};
 use crate::entropy::{Side, Starved};
 use crate::model::Budget;
 use crate::model::odds::{ERROR_BITS, Weight, changes};
@@ -20,13 +20,13 @@ use crate::model::odds::{ERROR_BITS, Weight, changes};
 const FILL_WORK: usize = 4;
 
 /// The table of weights for `N` templates.
-pub(super) struct Weights<E, const N: usize> {
+pub(super) struct TemplateWeights<E, const N: usize> {
     table: Vec<Weight>,
     bits: u32,
     strength: PhantomData<E>,
 }
 
-impl<E: Strength<N>, const N: usize> Weights<E, N> {
+impl<E: TemplateSet<N>, const N: usize> TemplateWeights<E, N> {
     /// A table of 2 to the power of `bits` weights, which must be [filled](Self::fill) before use.
     pub fn new(bits: u32) -> Self {
         Self { table: Vec::with_capacity(1 << bits), bits, strength: PhantomData }
@@ -57,9 +57,9 @@ impl<E: Strength<N>, const N: usize> Weights<E, N> {
     ) -> Result<u8, Starved> {
         let keys = self.keys(simd, around, outlook);
         let reading = if C::DECODES {
-            Reading::decode::<S, E>(side, &self.table, keys, around.left)
+            ByteReading::decode::<S, E>(side, &self.table, keys, around.left)
         } else {
-            Reading::encode::<S, E>(side, &self.table, keys, around.left, given)
+            ByteReading::encode::<S, E>(side, &self.table, keys, around.left, given)
         };
         side.commit()?;
         self.learn(simd, &reading);
@@ -78,7 +78,7 @@ impl<E: Strength<N>, const N: usize> Weights<E, N> {
     }
 
     #[inline(always)]
-    fn learn<S: Simd>(&mut self, simd: S, reading: &Reading<N>) {
+    fn learn<S: Simd>(&mut self, simd: S, reading: &ByteReading<N>) {
         let mask = self.table.len().checked_sub(1).expect("the table is filled");
         let table = &mut self.table[..=mask];
         let places = u32x8::from_fn(simd, |pixel| ERROR_BITS + 1 - (PIXELS - pixel) as u32);

@@ -7,8 +7,8 @@
 use alloc::{vec, vec::Vec};
 use core::hint::select_unpredictable as select;
 
-use super::mode::{Extent, Mode};
-use super::window::{Pixel, Window, pixel_of};
+use super::mode::{PlaneExtent, RunMode};
+use super::window::{ColorWindow, Pixel, pixel_of};
 use crate::model::image::raster::{Raster, STRIP, WEST};
 use crate::model::mixer::SPREAD;
 
@@ -35,7 +35,12 @@ impl Chooser {
     }
 
     /// For the run of `bytes` at `raster`, whose window is loaded.
-    pub fn choose(&mut self, window: &Window, raster: &Raster, bytes: &[u8]) -> (Mode, Extent) {
+    pub fn choose(
+        &mut self,
+        window: &ColorWindow,
+        raster: &Raster,
+        bytes: &[u8],
+    ) -> (RunMode, PlaneExtent) {
         // The pixel to the left, and then the run.
         let mut row = [window.pixel(raster.column(), WEST); STRIP + 1];
         let mut scores = [0; STRIP];
@@ -53,17 +58,17 @@ impl Chooser {
         {
             let unequal = select(is_nearly(pixel, west), NEARLY_EQUAL, other);
             score += select((pixel == west) | (pixel == north), EQUAL, unequal);
-            unlike_gray |= Extent::Green.complete(pixel, west) ^ pixel;
-            unlike_colors |= Extent::Colors.complete(pixel, west) ^ pixel;
+            unlike_gray |= PlaneExtent::Green.complete(pixel, west) ^ pixel;
+            unlike_colors |= PlaneExtent::Colors.complete(pixel, west) ^ pixel;
         }
         let above = &mut self.scores[raster.strip()];
         self.last_score = (16 * score + 2 * *above + self.last_score) / 4;
         *above = self.last_score;
         match (unlike_gray, unlike_colors) {
-            _ if self.last_score > 0 => (Mode::Guessed, Extent::whole(raster.size)),
-            (0, _) => (Mode::Predicted, Extent::Green),
-            (_, 0) => (Mode::Predicted, Extent::Colors),
-            _ => (Mode::Predicted, Extent::WithAlpha),
+            _ if self.last_score > 0 => (RunMode::Guessed, PlaneExtent::whole(raster.size)),
+            (0, _) => (RunMode::Predicted, PlaneExtent::Green),
+            (_, 0) => (RunMode::Predicted, PlaneExtent::Colors),
+            _ => (RunMode::Predicted, PlaneExtent::WithAlpha),
         }
     }
 }

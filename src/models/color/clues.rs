@@ -2,10 +2,10 @@
 
 use fearless_simd::{prelude::*, u8x16, u32x4, u32x8};
 
-use super::copies::Match;
-use super::flags::Contexts;
+use super::copies::PixelMatch;
+use super::flags::ContextVector;
 use super::followers::{Follower, Followers};
-use super::window::{Pixel, Window};
+use super::window::{ColorWindow, Pixel};
 use crate::model::History;
 use crate::model::image::raster::{NORTH, NORTH_EAST, NORTH_WEST, Offset, WEST};
 use crate::model::mixer::join;
@@ -38,14 +38,14 @@ const NORTH_SEED: u32 = 0x6659_FD93;
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Matches {
     /// Found pixel by pixel, as for a letter that has come before.
-    pub near: Match,
+    pub near: PixelMatch,
     /// Found run by run, as for a frame that has come before.
-    pub far: Match,
+    pub far: PixelMatch,
 }
 
 /// A colour, and all that speaks for it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Guess {
+pub(super) struct PixelGuess {
     pub pixel: Pixel,
     /// A bit for each source that offers it, and then for each neighbour that has it.
     pub support: u32,
@@ -57,7 +57,7 @@ pub(super) struct Guess {
 pub(super) struct Clues<S: Simd> {
     sources: u32x8<S>,
     neighbours: u32x8<S>,
-    /// The bits of [`Guess::support`] that may be tried.
+    /// The bits of [`PixelGuess::support`] that may be tried.
     offered: u32,
     /// In the order of [`PATTERNS`].
     followers: [Follower; PATTERNS.len()],
@@ -70,7 +70,7 @@ impl<S: Simd> Clues<S> {
     #[inline(always)]
     pub fn gather(
         simd: S,
-        window: &Window,
+        window: &ColorWindow,
         column: usize,
         table: &Followers,
         matches: Matches,
@@ -111,25 +111,25 @@ impl<S: Simd> Clues<S> {
 
     /// The first guess that has no support among the `refuted`.
     #[inline(always)]
-    pub fn guess(&self, refuted: u32, tries: u32) -> Option<Guess> {
+    pub fn guess(&self, refuted: u32, tries: u32) -> Option<PixelGuess> {
         let pixel = match (self.offered & !refuted).trailing_zeros() as usize {
             source @ ..SOURCES => self.sources[source],
             neighbour => *self.neighbours.get(neighbour - SOURCES)?,
         };
         let sources = self.sources.simd_eq(pixel).to_bitmask() as u32 & self.offered;
         let neighbours = self.neighbours.simd_eq(pixel).to_bitmask() as u32;
-        Some(Guess { pixel, support: sources | neighbours << SOURCES, tries })
+        Some(PixelGuess { pixel, support: sources | neighbours << SOURCES, tries })
     }
 
     /// A pattern's streak, and whether its follower is the guess.
     #[inline(always)]
-    fn vote(&self, pattern: usize, guess: Guess) -> u32 {
+    fn vote(&self, pattern: usize, guess: PixelGuess) -> u32 {
         self.followers[pattern].streak << 1 | guess.support >> PATTERNS[pattern] & 1
     }
 
     /// The contexts of either effort. `outcomes` tells how the last pixels fared.
     #[inline(always)]
-    pub fn contexts(&self, guess: Guess, outcomes: u32) -> Contexts {
+    pub fn contexts(&self, guess: PixelGuess, outcomes: u32) -> ContextVector {
         let (tries, is_later) = (guess.tries.min(3), guess.tries.min(1));
         let (sources, neighbours) = (guess.support & 0xff, guess.support >> SOURCES);
         let [_, middle, short, ..] = self.followers;
@@ -153,7 +153,7 @@ impl<S: Simd> Clues<S> {
 
     /// Those that best effort adds.
     #[inline(always)]
-    pub fn more_contexts(&self, guess: Guess, outcomes: u32) -> Contexts {
+    pub fn more_contexts(&self, guess: PixelGuess, outcomes: u32) -> ContextVector {
         let (tries, is_later) = (guess.tries.min(3), guess.tries.min(1));
         let [long, _, _, after_west, after_north] = self.followers;
         let [_, _, north_east, _, second_west, ..] = *self.neighbours;

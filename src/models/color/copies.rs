@@ -51,14 +51,14 @@ impl Positions {
 
 /// A place in the history that moves along with the next pixel.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Match {
+pub(super) struct PixelMatch {
     /// In bytes. It is zero until a match is found.
     pub distance: usize,
     /// A bit for each of the last pixels that were guessed, set if it matched. The newest is lowest.
     pub hits: u32,
 }
 
-impl Match {
+impl PixelMatch {
     #[inline(always)]
     pub fn new(distance: usize) -> Self {
         Self { distance, hits: 1 }

@@ -2,9 +2,9 @@
 
 use super::copies::Positions;
 use super::fit::{NarrowFit, WideFit};
-use super::flags::Flags;
+use super::flags::FlagWeights;
 use super::followers::Followers;
-use super::mode::Strength;
+use super::mode::ColorEffort;
 use super::symbols::Symbols;
 use crate::format::Layout;
 use crate::model::Setup;
@@ -24,14 +24,14 @@ const POSITIONS: usize = 4;
 const ANCHORS: usize = 4;
 const UNIT_BYTES: usize = DISTRIBUTIONS * Mixer::SLOT_BYTES
     + FOLLOWERS * Followers::SLOT_BYTES
-    + WEIGHTS * Flags::SLOT_BYTES
+    + WEIGHTS * FlagWeights::SLOT_BYTES
     + (POSITIONS + ANCHORS) * Positions::SLOT_BYTES;
 /// With fewer units than this the model is not worth running.
 const LEAST_UNITS: usize = 32;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Dimensions {
-    pub strength: Strength,
+pub(super) struct ColorDimensions {
+    pub strength: ColorEffort,
     /// At the image's first pixel. It has a plane for each byte of a pixel.
     pub raster: Raster,
     /// The footprint without the hashed tables.
@@ -39,18 +39,18 @@ pub(super) struct Dimensions {
     units: usize,
 }
 
-impl Dimensions {
+impl ColorDimensions {
     /// The hashed tables take up to three quarters of what the rest leaves. A strip takes over 40
     /// times the bytes of its pixels, so the rows of any width that fits are within the history.
-    pub fn of(setup: &Setup<'_>, strength: Strength) -> Option<Self> {
+    pub fn of(setup: &Setup<'_>, strength: ColorEffort) -> Option<Self> {
         let raster = match setup.layout {
             Layout::Rgb8(width) => Raster::new(3, width.get()),
             Layout::Rgba8(width) => Raster::new(4, width.get()),
             _ => return None,
         };
         let (fit, most_units) = match strength {
-            Strength::Normal => (NarrowFit::STRIP_BYTES, 1 << 11),
-            Strength::Best => (WideFit::STRIP_BYTES, 1 << 13),
+            ColorEffort::Normal => (NarrowFit::STRIP_BYTES, 1 << 11),
+            ColorEffort::Best => (WideFit::STRIP_BYTES, 1 << 13),
         };
         let plane =
             PLANE_BYTES + Symbols::PLANE_BYTES + (fit + Errors::STRIP_BYTES) * raster.strips();

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use fearless_simd::{Simd, f32x8, prelude::*};
 
 use super::taps::{LANES_OF, LATE, Lane, MOST_LANES};
-use super::window::{Tap, Window};
+use super::window::{ColorWindow, Tap};
 use crate::model::image::cells::Cells;
 use crate::model::image::raster::STRIP;
 use crate::model::least_squares::{LANES, Taps};
@@ -19,20 +19,20 @@ const RIDGE: f32 = 20.0;
 
 /// The weights of the open strip, with all applied that is known before its pixels.
 #[derive(Clone, Debug)]
-pub(super) struct Predictor {
+pub(super) struct StripPredictor {
     early: [f32; STRIP],
     weights: [f32; LATE],
     taps: [Tap; LATE],
 }
 
-impl Predictor {
+impl StripPredictor {
     pub fn new(plane: usize) -> Self {
         let taps = core::array::from_fn(|at| LANES_OF[plane][MOST_LANES - 1 - LATE + at].tap);
         Self { early: [0.0; STRIP], weights: [0.0; LATE], taps }
     }
 
     #[inline(always)]
-    pub fn predict(&self, window: &Window, column: usize) -> f32 {
+    pub fn predict(&self, window: &ColorWindow, column: usize) -> f32 {
         let term = |at: usize| self.weights[at] * window.real(column, self.taps[at]);
         let (even, odd) = (term(0) + term(2) + term(4), term(1) + term(3) + term(5));
         self.early[column % STRIP] + even + odd + (term(6) + term(7))
@@ -40,7 +40,7 @@ impl Predictor {
 
     /// Takes the weights of `lanes`, the target's included.
     #[inline(always)]
-    fn apply(&mut self, window: &Window, lanes: &[Lane], weights: &[f32]) {
+    fn apply(&mut self, window: &ColorWindow, lanes: &[Lane], weights: &[f32]) {
         let (target, first_late) = (lanes.len() - 1, lanes.len() - 1 - LATE);
         let mut sums = *window.reals(lanes[target].base);
         for (lane, &weight) in lanes[..first_late].iter().zip(weights) {
@@ -62,7 +62,7 @@ impl Predictor {
 /// What a run of pixels has to teach.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Lesson<'a> {
-    pub window: &'a Window,
+    pub window: &'a ColorWindow,
     pub strip: usize,
     /// A bit for each column that is to be learnt from, and how much each counts.
     pub columns: u32,
@@ -70,19 +70,19 @@ pub(super) struct Lesson<'a> {
     pub decay: f32,
 }
 
-pub(super) type NarrowFit = Fit<2, 3>;
-pub(super) type WideFit = Fit<4, 10>;
+pub(super) type NarrowFit = PlaneFit<2, 3>;
+pub(super) type WideFit = PlaneFit<4, 10>;
 
 /// A fit of `8 V - 1` weights. `B` is as for [`Cells`].
 #[derive(Clone, Debug)]
-pub(super) struct Fit<const V: usize, const B: usize> {
+pub(super) struct PlaneFit<const V: usize, const B: usize> {
     cells: Cells<V, B>,
     /// How many lessons each cell has had. Once it is no longer young, the count cycles.
     lessons: Vec<u8>,
     lanes: &'static [Lane],
 }
 
-impl<const V: usize, const B: usize> Fit<V, B> {
+impl<const V: usize, const B: usize> PlaneFit<V, B> {
     pub const STRIP_BYTES: usize = Cells::<V, B>::CELL_BYTES + 1;
 
     /// A cell that is no longer young is solved after one lesson in this many.
@@ -110,7 +110,7 @@ impl<const V: usize, const B: usize> Fit<V, B> {
 
     /// A cell that has had no lesson goes by the mean weights.
     #[inline(always)]
-    pub fn open(&mut self, predictor: &mut Predictor, window: &Window, strip: usize) {
+    pub fn open(&mut self, predictor: &mut StripPredictor, window: &ColorWindow, strip: usize) {
         let weights = if self.lessons[strip] == 0 {
             self.cells.mean()
         } else {

@@ -10,7 +10,7 @@ use crate::model::odds::{ERROR_BITS, WEIGHT_BYTES, Weight, changes, squash};
 
 /// The contexts that are hashed and learnt at once.
 pub(super) const LANES: usize = 8;
-pub(super) type Contexts = [u32; LANES];
+pub(super) type ContextVector = [u32; LANES];
 /// The most vectors of contexts that a flag has.
 pub(super) const MOST_VECTORS: usize = 2;
 
@@ -20,9 +20,9 @@ const LAST_RATE: i32 = 160;
 
 /// A weight of zero is new, so the allocator can hand the table out without touching a page.
 #[derive(Clone, Debug)]
-pub(super) struct Flags(Vec<Weight>);
+pub(super) struct FlagWeights(Vec<Weight>);
 
-impl Flags {
+impl FlagWeights {
     pub const SLOT_BYTES: usize = WEIGHT_BYTES;
 
     pub fn new(slots: usize) -> Self {
@@ -35,7 +35,7 @@ impl Flags {
         &mut self,
         simd: S,
         side: &mut impl Side,
-        contexts: &[Contexts],
+        contexts: &[ContextVector],
         flag: bool,
     ) -> Result<bool, Starved> {
         let mut found = [([0; LANES], [0; LANES]); MOST_VECTORS];

@@ -3,11 +3,11 @@
 use fearless_simd::Simd;
 
 use super::clues::{Clues, Matches};
-use super::copies::{Match, Positions};
-use super::dimensions::Dimensions;
-use super::flags::Flags;
+use super::copies::{PixelMatch, Positions};
+use super::dimensions::ColorDimensions;
+use super::flags::FlagWeights;
 use super::followers::Followers;
-use super::mode::Strength;
+use super::mode::ColorEffort;
 use super::window::Pixel;
 use crate::entropy::{Side, Starved};
 use crate::model::{Budget, History};
@@ -21,8 +21,8 @@ const MISSED: u32 = 3;
 const FLAG_WORK: usize = 70;
 
 pub(super) struct Guesses {
-    strength: Strength,
-    flags: Flags,
+    strength: ColorEffort,
+    flags: FlagWeights,
     positions: Positions,
     pub matches: Matches,
     /// Two bits for each of the last pixels, the newest lowest.
@@ -33,10 +33,10 @@ pub(super) struct Guesses {
 }
 
 impl Guesses {
-    pub fn new(dimensions: &Dimensions) -> Self {
+    pub fn new(dimensions: &ColorDimensions) -> Self {
         Self {
             strength: dimensions.strength,
-            flags: Flags::new(dimensions.weights()),
+            flags: FlagWeights::new(dimensions.weights()),
             positions: Positions::new(dimensions.positions()),
             matches: Matches::default(),
             outcomes: 0,
@@ -59,7 +59,7 @@ impl Guesses {
             && let Some(guess) = clues.guess(self.refuted, self.tries)
         {
             let (mut contexts, mut vectors) = ([clues.contexts(guess, self.outcomes); 2], 1);
-            if self.strength == Strength::Best {
+            if self.strength == ColorEffort::Best {
                 (contexts[1], vectors) = (clues.more_contexts(guess, self.outcomes), 2);
             }
             budget.spend(vectors * FLAG_WORK);
@@ -85,7 +85,7 @@ impl Guesses {
         if self.matches.near.hits & 1 == 0
             && let Some(distance) = self.positions.find(hash, history)
         {
-            self.matches.near = Match::new(distance);
+            self.matches.near = PixelMatch::new(distance);
         }
         self.positions.note(hash, history);
         let outcome = guessed.map_or(MISSED, |_| self.tries.min(MISSED - 1));

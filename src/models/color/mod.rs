@@ -26,13 +26,14 @@ mod symbols;
 mod taps;
 mod window;
 
-use self::scan::{Best, Normal};
+use self::scan::{BestColor, Color};
 use crate::format::{Effort, Format, Model};
 use crate::model::{Definition, Offered};
 
 pub(super) const DEFINITIONS: &[Definition] = &[
-    Definition::shaped::<Normal>(23, Model::Color, Effort::Normal, Offered::ByDefault)
+    Definition::shaped::<Color>(23, Model::Color, Effort::Normal, Offered::ByDefault)
         .since(Format::V2),
-    Definition::shaped::<Best>(24, Model::Color, Effort::Best, Offered::ByDefault)
+    Definition::shaped::<Color>(24, Model::Color, Effort::Best, Offered::ByDefault)
+        .variant::<BestColor>()
         .since(Format::V2),
 ];

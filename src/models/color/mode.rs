@@ -3,7 +3,7 @@
 use super::window::{Pixel, sample};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Strength {
+pub(super) enum ColorEffort {
     /// Fits of 15 weights, two distributions for a photograph, and eight contexts for a guess.
     Normal,
     /// Fits of 31 weights, eight distributions throughout, and sixteen contexts for a guess.
@@ -12,7 +12,7 @@ pub(super) enum Strength {
 
 /// How a run is coded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Mode {
+pub(super) enum RunMode {
     /// It equals the pixels above it.
     Above,
     /// It equals the pixels at the far match.
@@ -23,14 +23,14 @@ pub(super) enum Mode {
     Predicted,
 }
 
-impl Mode {
+impl RunMode {
     /// In the order of their numbers on the wire.
     pub const ALL: [Self; 4] = [Self::Above, Self::Copied, Self::Guessed, Self::Predicted];
 }
 
 /// Which planes of a run's pixels are spelt out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Extent {
+pub(super) enum PlaneExtent {
     /// Green, which red and blue equal. Any alpha is that of the pixel to the left.
     Green,
     /// Green, red and blue, with alpha likewise.
@@ -38,7 +38,7 @@ pub(super) enum Extent {
     WithAlpha,
 }
 
-impl Extent {
+impl PlaneExtent {
     /// All the planes of a pixel of `size` bytes.
     #[inline(always)]
     pub fn whole(size: usize) -> Self {

@@ -3,13 +3,13 @@
 use fearless_simd::Simd;
 
 use super::clues::Clues;
-use super::dimensions::Dimensions;
+use super::dimensions::ColorDimensions;
 use super::followers::Followers;
 use super::guesses::Guesses;
-use super::mode::{Extent, Mode, Strength};
+use super::mode::{ColorEffort, PlaneExtent, RunMode};
 use super::planes::Planes;
 use super::symbols::{Plain, Rich, Symbols};
-use super::window::{Pixel, Window, pixel_of};
+use super::window::{ColorWindow, Pixel, pixel_of};
 use crate::entropy::Side;
 use crate::model::image::paging::Paging;
 use crate::model::image::raster::{Raster, WEST};
@@ -26,17 +26,17 @@ const RICH_SLOTS: usize = 32;
 
 /// The pixels that a strip and a span have in common.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Run {
-    pub mode: Mode,
-    pub extent: Extent,
+pub(super) struct PixelRun {
+    pub mode: RunMode,
+    pub extent: PlaneExtent,
     /// The column of the next pixel, and the one after the last.
     pub column: usize,
     pub end: usize,
 }
 
-pub(super) struct Pixels {
-    strength: Strength,
-    pub window: Window,
+pub(super) struct ColorPixels {
+    strength: ColorEffort,
+    pub window: ColorWindow,
     pub planes: Planes,
     pub guesses: Guesses,
     symbols: Symbols,
@@ -44,11 +44,11 @@ pub(super) struct Pixels {
     paging: Paging,
 }
 
-impl Pixels {
-    pub fn new(dimensions: &Dimensions) -> Self {
+impl ColorPixels {
+    pub fn new(dimensions: &ColorDimensions) -> Self {
         Self {
             strength: dimensions.strength,
-            window: Window::new(dimensions.raster.size),
+            window: ColorWindow::new(dimensions.raster.size),
             planes: Planes::new(dimensions),
             guesses: Guesses::new(dimensions),
             symbols: Symbols::new(dimensions.raster.size, dimensions.distributions()),
@@ -65,9 +65,9 @@ impl Pixels {
         side: &mut C,
         span: &mut Span<'_>,
         raster: &Raster,
-        run: &mut Run,
+        run: &mut PixelRun,
     ) -> Result<(), Halt> {
-        if self.strength == Strength::Normal && run.mode == Mode::Predicted {
+        if self.strength == ColorEffort::Normal && run.mode == RunMode::Predicted {
             apart(
                 simd,
                 #[inline(always)]
@@ -89,7 +89,7 @@ impl Pixels {
         side: &mut C,
         span: &mut Span<'_>,
         raster: &Raster,
-        run: &mut Run,
+        run: &mut PixelRun,
     ) -> Result<(), Halt> {
         let Self { window, planes, symbols, paging, .. } = self;
         if !planes.is_open() {
@@ -113,13 +113,13 @@ impl Pixels {
         side: &mut C,
         span: &mut Span<'_>,
         raster: &Raster,
-        run: &mut Run,
+        run: &mut PixelRun,
     ) -> Result<(), Halt> {
         let Self { window, planes, guesses, symbols, followers, paging, .. } = self;
         while run.column < run.end {
             let given = if C::DECODES { 0 } else { pixel_of(span.ahead(), raster.size) };
             let (mut clues, mut guessed) = (None, None);
-            if run.mode == Mode::Guessed {
+            if run.mode == RunMode::Guessed {
                 span.budget.spend(CLUES_WORK);
                 let found = Clues::gather(
                     simd,
@@ -158,16 +158,16 @@ impl Pixels {
 
 /// Adds the planes that were not spelt out. No plane but alpha itself is predicted from alpha.
 #[inline(always)]
-fn complete(window: &mut Window, run: &Run, spelt: Pixel) -> Pixel {
+fn complete(window: &mut ColorWindow, run: &PixelRun, spelt: Pixel) -> Pixel {
     let pixel = run.extent.complete(spelt, window.pixel(run.column, WEST));
-    if run.extent == Extent::Green {
+    if run.extent == PlaneExtent::Green {
         window.set_samples(run.column, pixel);
     }
     pixel
 }
 
 #[inline(always)]
-fn push(window: &mut Window, run: &mut Run, pixel: Pixel, history: &mut History) {
+fn push(window: &mut ColorWindow, run: &mut PixelRun, pixel: Pixel, history: &mut History) {
     window.set_pixel(run.column, pixel);
     run.column += 1;
     match pixel.to_le_bytes() {

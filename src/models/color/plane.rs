@@ -2,9 +2,9 @@
 
 use fearless_simd::Simd;
 
-use super::fit::{Lesson, NarrowFit, Predictor, WideFit};
-use super::mode::{Mode, Strength};
-use super::window::Window;
+use super::fit::{Lesson, NarrowFit, StripPredictor, WideFit};
+use super::mode::{ColorEffort, RunMode};
+use super::window::ColorWindow;
 use crate::model::image::errors::Errors;
 use crate::model::image::raster::{Raster, STRIP};
 
@@ -22,14 +22,14 @@ const DECAY: f32 = 0.87;
 const PREDICTED_SWAY: f32 = 0.1875;
 const GUESSED_SWAY: f32 = 0.375;
 
-enum Fit {
+enum EitherFit {
     Narrow(NarrowFit),
     Wide(WideFit),
 }
 
 /// A prediction within range, and its error.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Forecast {
+pub(super) struct PlaneForecast {
     pub value: f32,
     /// The error that the neighbours suggest.
     pub usual: f32,
@@ -38,22 +38,22 @@ pub(super) struct Forecast {
 }
 
 pub(super) struct Plane {
-    fit: Fit,
-    predictor: Predictor,
+    fit: EitherFit,
+    predictor: StripPredictor,
     errors: Errors,
     /// How much each sample of the strip counts in the fit.
     emphasis: [f32; STRIP],
 }
 
 impl Plane {
-    pub fn new(index: usize, strips: usize, strength: Strength) -> Self {
+    pub fn new(index: usize, strips: usize, strength: ColorEffort) -> Self {
         let fit = match strength {
-            Strength::Normal => Fit::Narrow(NarrowFit::new(index, strips)),
-            Strength::Best => Fit::Wide(WideFit::new(index, strips)),
+            ColorEffort::Normal => EitherFit::Narrow(NarrowFit::new(index, strips)),
+            ColorEffort::Best => EitherFit::Wide(WideFit::new(index, strips)),
         };
         Self {
             fit,
-            predictor: Predictor::new(index),
+            predictor: StripPredictor::new(index),
             errors: Errors::new(strips),
             emphasis: [0.0; STRIP],
         }
@@ -67,8 +67,8 @@ impl Plane {
     pub fn grow(&mut self) {
         self.errors.grow();
         match &mut self.fit {
-            Fit::Narrow(fit) => fit.grow(),
-            Fit::Wide(fit) => fit.grow(),
+            EitherFit::Narrow(fit) => fit.grow(),
+            EitherFit::Wide(fit) => fit.grow(),
         }
     }
 
@@ -80,24 +80,30 @@ impl Plane {
 
     /// Prepares for the first sample that is spelt out in the run.
     #[inline(always)]
-    pub fn open<S: Simd>(&mut self, simd: S, raster: &Raster, window: &Window) {
+    pub fn open<S: Simd>(&mut self, simd: S, raster: &Raster, window: &ColorWindow) {
         self.errors.open(simd, raster, LEAST_ERROR);
         match &mut self.fit {
-            Fit::Narrow(fit) => fit.open(&mut self.predictor, window, raster.strip()),
-            Fit::Wide(fit) => fit.open(&mut self.predictor, window, raster.strip()),
+            EitherFit::Narrow(fit) => fit.open(&mut self.predictor, window, raster.strip()),
+            EitherFit::Wide(fit) => fit.open(&mut self.predictor, window, raster.strip()),
         }
     }
 
     /// `surprise` is the error of the pixel's earlier planes over their usual one.
     #[inline(always)]
-    pub fn forecast(&self, window: &Window, column: usize, mode: Mode, surprise: f32) -> Forecast {
+    pub fn forecast(
+        &self,
+        window: &ColorWindow,
+        column: usize,
+        mode: RunMode,
+        surprise: f32,
+    ) -> PlaneForecast {
         let value = self.predictor.predict(window, column);
         let value = if value > 0.0 { value } else { 0.0 };
         let usual = self.errors.expected(column);
-        let sway = if mode == Mode::Guessed { GUESSED_SWAY } else { PREDICTED_SWAY };
+        let sway = if mode == RunMode::Guessed { GUESSED_SWAY } else { PREDICTED_SWAY };
         let scale = usual * (surprise * sway + (1.0 - sway));
         let scale = if scale > LEAST_ERROR { scale } else { LEAST_ERROR };
-        Forecast {
+        PlaneForecast {
             value: if value < 255.0 { value } else { 255.0 },
             usual,
             scale: if scale < MOST_ERROR { scale } else { MOST_ERROR },
@@ -106,7 +112,7 @@ impl Plane {
 
     /// Returns the error.
     #[inline(always)]
-    pub fn record(&mut self, column: usize, forecast: Forecast, sample: u16) -> f32 {
+    pub fn record(&mut self, column: usize, forecast: PlaneForecast, sample: u16) -> f32 {
         let error = f32::from(sample) - forecast.value;
         self.errors.record(column, error.abs());
         self.emphasis[column % STRIP] =
@@ -116,7 +122,7 @@ impl Plane {
 
     /// Ends the run at `raster`, and learns from the samples in `columns`, a bit for each.
     #[inline(always)]
-    pub fn end<S: Simd>(&mut self, simd: S, raster: &Raster, window: &Window, columns: u32) {
+    pub fn end<S: Simd>(&mut self, simd: S, raster: &Raster, window: &ColorWindow, columns: u32) {
         self.errors.close(raster);
         if columns == 0 {
             return;
@@ -125,8 +131,8 @@ impl Plane {
         let lesson =
             Lesson { window, strip: raster.strip(), columns, emphasis: &self.emphasis, decay };
         match &mut self.fit {
-            Fit::Narrow(fit) => fit.learn(simd, lesson),
-            Fit::Wide(fit) => fit.learn(simd, lesson),
+            EitherFit::Narrow(fit) => fit.learn(simd, lesson),
+            EitherFit::Wide(fit) => fit.learn(simd, lesson),
         }
     }
 }

@@ -4,11 +4,11 @@ use alloc::vec::Vec;
 
 use fearless_simd::Simd;
 
-use super::dimensions::Dimensions;
-use super::mode::{Extent, Strength};
+use super::dimensions::ColorDimensions;
+use super::mode::{ColorEffort, PlaneExtent};
 use super::plane::Plane;
-use super::symbols::{Site, Spelling};
-use super::window::{Pixel, Window, placed, sample};
+use super::symbols::{SampleSite, Spelling};
+use super::window::{ColorWindow, Pixel, placed, sample};
 use crate::entropy::Side;
 use crate::model::image::raster::{Raster, STRIP};
 use crate::model::image::residual::{Answer, Question};
@@ -24,7 +24,7 @@ const WIDE_WORK: usize = 4500;
 
 /// How far a pixel has got.
 #[derive(Clone, Copy, Debug)]
-struct Progress {
+struct PartialPixel {
     plane: usize,
     known: Pixel,
     /// The error of the plane before, and the same over its usual one.
@@ -32,22 +32,22 @@ struct Progress {
     surprise: f32,
 }
 
-impl Progress {
+impl PartialPixel {
     const START: Self = Self { plane: 0, known: 0, last_error: 0.0, surprise: 1.0 };
 }
 
 pub(super) struct Planes {
-    strength: Strength,
+    strength: ColorEffort,
     planes: Vec<Plane>,
     /// A bit for each column of the run that was spelt out, and the planes that are open for that.
     spelt: u32,
     open: usize,
     /// Where the decoder starved.
-    pending: Option<(Progress, Question)>,
+    pending: Option<(PartialPixel, Question)>,
 }
 
 impl Planes {
-    pub fn new(&Dimensions { strength, raster, .. }: &Dimensions) -> Self {
+    pub fn new(&ColorDimensions { strength, raster, .. }: &ColorDimensions) -> Self {
         let planes = (0..raster.size).map(|index| Plane::new(index, raster.strips(), strength));
         Self { strength, planes: planes.collect(), spelt: 0, open: 0, pending: None }
     }
@@ -77,13 +77,13 @@ impl Planes {
         &mut self,
         simd: S,
         raster: &Raster,
-        window: &mut Window,
-        extent: Extent,
+        window: &mut ColorWindow,
+        extent: PlaneExtent,
         budget: &mut Budget,
     ) {
         self.open = extent.planes();
         budget.spend(
-            self.open * if self.strength == Strength::Best { WIDE_WORK } else { NARROW_WORK },
+            self.open * if self.strength == ColorEffort::Best { WIDE_WORK } else { NARROW_WORK },
         );
         apart(
             simd,
@@ -104,19 +104,20 @@ impl Planes {
         simd: S,
         side: &mut C,
         spelling: &mut impl Spelling,
-        window: &mut Window,
+        window: &mut ColorWindow,
         column: usize,
         given: Pixel,
     ) -> Result<Pixel, Halt> {
         let mut progress = match self.pending {
             Some((progress, _)) if C::DECODES => progress,
-            _ => Progress::START,
+            _ => PartialPixel::START,
         };
         for plane in &mut self.planes[progress.plane..self.open] {
-            let Progress { plane: index, known, last_error, surprise } = progress;
+            let PartialPixel { plane: index, known, last_error, surprise } = progress;
             let forecast = plane.forecast(window, column, spelling.mode(), surprise);
             let given = sample(given, index);
-            let site = Site { window, column, plane: index, known, last_error, forecast, given };
+            let site =
+                SampleSite { window, column, plane: index, known, last_error, forecast, given };
             let mut question = spelling.begin(&site);
             if C::DECODES
                 && let Some((_, pending)) = self.pending
@@ -141,7 +142,7 @@ impl Planes {
             let last_error = plane.record(column, forecast, value);
             let (known, surprise) =
                 (known | placed(value, index), last_error.abs() / forecast.usual);
-            progress = Progress { plane: index + 1, known, last_error, surprise };
+            progress = PartialPixel { plane: index + 1, known, last_error, surprise };
         }
         self.spelt |= 1 << (column % STRIP);
         Ok(progress.known)
@@ -149,8 +150,8 @@ impl Planes {
 
     /// Ends the run at `raster`. Of more than half a strip, normal effort learns every other pixel.
     #[inline(never)]
-    pub fn end<S: Simd>(&mut self, simd: S, raster: &Raster, window: &Window) {
-        if self.strength == Strength::Normal && self.spelt.count_ones() as usize > STRIP / 2 {
+    pub fn end<S: Simd>(&mut self, simd: S, raster: &Raster, window: &ColorWindow) {
+        if self.strength == ColorEffort::Normal && self.spelt.count_ones() as usize > STRIP / 2 {
             self.spelt &= EVEN << (raster.y % 2);
         }
         for (index, plane) in self.planes.iter_mut().enumerate() {

@@ -3,15 +3,17 @@
 use fearless_simd::Simd;
 
 use super::choice::Chooser;
-use super::dimensions::{Dimensions, OWN_BYTES, PLANE_BYTES};
+use super::dimensions::{ColorDimensions, OWN_BYTES, PLANE_BYTES};
 use super::heads::Heads;
-use super::mode::{Extent, Mode, Strength};
-use super::pixels::{Pixels, Run};
+use super::mode::{ColorEffort, PlaneExtent, RunMode};
+use super::pixels::{ColorPixels, PixelRun};
 use super::plane::Plane;
 use crate::entropy::{AdaptiveBit, Side};
 use crate::format::Layout;
 use crate::model::image::raster::Raster;
-use crate::model::{Alignment, Arithmetic, Entry, Halt, History, Setup, Span, SymbolModel};
+use crate::model::{
+    Alignment, Arithmetic, Entry, Halt, History, ModelVariant, Setup, Span, SymbolModel,
+};
 
 /// The work of a run's head, of loading its window, of choosing for each of its bytes, of a byte of
 /// a cut pixel, and of paging in the state of a strip.
@@ -21,27 +23,41 @@ const CHOICE_WORK: usize = 2;
 const CUT_WORK: usize = 100;
 const GROW_WORK: usize = 8000;
 
-/// `color` at one effort. Both run the same code, so that it is compiled only once.
-pub(super) struct Color<const IS_BEST: bool>(Scan);
-
-pub(super) type Normal = Color<false>;
-pub(super) type Best = Color<true>;
-
-impl<const IS_BEST: bool> Color<IS_BEST> {
-    const STRENGTH: Strength = if IS_BEST { Strength::Best } else { Strength::Normal };
+/// `color` at either effort. It is built at normal effort, or as [`BestColor`].
+pub(super) struct Color {
+    /// The start of the run, while there is one.
+    raster: Raster,
+    run: Option<PixelRun>,
+    heads: Heads,
+    pixels: ColorPixels,
+    chooser: Option<Chooser>,
+    /// Whether a byte of a cut pixel is as in the pixel before.
+    cut_repeats: AdaptiveBit,
 }
 
-impl<const IS_BEST: bool> SymbolModel for Color<IS_BEST> {
+pub(super) struct BestColor;
+
+impl ModelVariant for BestColor {
+    type Model = Color;
+
+    fn footprint(setup: &Setup<'_>) -> Option<usize> {
+        ColorDimensions::of(setup, ColorEffort::Best).map(|dimensions| dimensions.footprint())
+    }
+
+    fn build(setup: &Setup<'_>) -> Color {
+        Color::at(setup, ColorEffort::Best)
+    }
+}
+
+impl SymbolModel for Color {
     const ARITHMETIC: Arithmetic = Arithmetic::Floats;
 
     fn footprint(setup: &Setup<'_>) -> Option<usize> {
-        Dimensions::of(setup, Self::STRENGTH).map(|dimensions| dimensions.footprint())
+        ColorDimensions::of(setup, ColorEffort::Normal).map(|dimensions| dimensions.footprint())
     }
 
     fn new(setup: &Setup<'_>) -> Self {
-        const { assert!(size_of::<Self>() <= OWN_BYTES && size_of::<Plane>() <= PLANE_BYTES) };
-        let dimensions = Dimensions::of(setup, Self::STRENGTH);
-        Self(Scan::new(&dimensions.expect("only a colour layout has a footprint")))
+        Self::at(setup, ColorEffort::Normal)
     }
 
     fn alignment(layout: Layout) -> Alignment {
@@ -50,7 +66,7 @@ impl<const IS_BEST: bool> SymbolModel for Color<IS_BEST> {
 
     fn begin(&mut self, entry: Entry, _: &History) {
         if let Entry::Enters { phase } = entry {
-            self.0.raster.enter(phase);
+            self.raster.enter(phase);
         }
     }
 
@@ -61,35 +77,28 @@ impl<const IS_BEST: bool> SymbolModel for Color<IS_BEST> {
         side: &mut C,
         span: &mut Span<'_>,
     ) -> Result<(), Halt> {
-        self.0.code(simd, side, span)
+        self.walk(simd, side, span)
     }
 }
 
-struct Scan {
-    /// The start of the run, while there is one.
-    raster: Raster,
-    run: Option<Run>,
-    heads: Heads,
-    pixels: Pixels,
-    chooser: Option<Chooser>,
-    /// Whether a byte of a cut pixel is as in the pixel before.
-    cut_repeats: AdaptiveBit,
-}
-
-impl Scan {
-    fn new(dimensions: &Dimensions) -> Self {
+impl Color {
+    fn at(setup: &Setup<'_>, strength: ColorEffort) -> Self {
+        const { assert!(size_of::<Self>() <= OWN_BYTES && size_of::<Plane>() <= PLANE_BYTES) };
+        let dimensions =
+            &ColorDimensions::of(setup, strength).expect("only a colour layout has a footprint");
         Self {
             raster: dimensions.raster,
             run: None,
             heads: Heads::new(dimensions),
-            pixels: Pixels::new(dimensions),
+            pixels: ColorPixels::new(dimensions),
             chooser: None,
             cut_repeats: AdaptiveBit::EVEN,
         }
     }
 
+    /// The loops over pixels are functions of their own, and this one needs no vectors.
     #[inline(never)]
-    fn code<S: Simd, C: Side>(
+    fn walk<S: Simd, C: Side>(
         &mut self,
         simd: S,
         side: &mut C,
@@ -126,14 +135,19 @@ impl Scan {
         side: &mut C,
         span: &mut Span<'_>,
     ) -> Result<(), Halt> {
-        let Self { raster, heads, pixels: Pixels { window, planes, guesses, .. }, chooser, .. } =
-            self;
+        let Self {
+            raster,
+            heads,
+            pixels: ColorPixels { window, planes, guesses, .. },
+            chooser,
+            ..
+        } = self;
         let (column, pixels) = (raster.column(), span.left() / raster.size);
         let pixels = pixels.min(raster.strip_len() - column);
         let len = pixels * raster.size;
         span.budget.spend(HEAD_WORK);
         let prospect = heads.prospect(raster, len, guesses.matches.far, span.history);
-        let mut given = (Mode::Above, Extent::Colors);
+        let mut given = (RunMode::Above, PlaneExtent::Colors);
         if !C::DECODES {
             let bytes = &span.ahead()[..len];
             if let Some(mode) = prospect.copy_of(bytes, heads.last, span.history) {
@@ -158,7 +172,7 @@ impl Scan {
                 window.load(simd, raster, span.history);
             }
             span.budget.spend(LOAD_WORK);
-            self.run = Some(Run { mode, extent, column, end: column + pixels });
+            self.run = Some(PixelRun { mode, extent, column, end: column + pixels });
         }
         Ok(())
     }

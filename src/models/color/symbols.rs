@@ -8,9 +8,9 @@ use alloc::{vec, vec::Vec};
 use fearless_simd::Simd;
 
 use super::followers::{Follower, Followers};
-use super::mode::Mode;
-use super::plane::Forecast;
-use super::window::{Pixel, Window, sample};
+use super::mode::RunMode;
+use super::plane::PlaneForecast;
+use super::window::{ColorWindow, Pixel, sample};
 use crate::entropy::{Side, Starved};
 use crate::model::image::raster::{NORTH, NORTH_EAST, NORTH_WEST, Offset, WEST};
 use crate::model::image::residual::{DIRECT_SLOTS, Question};
@@ -38,20 +38,20 @@ const SEED: u32 = 0x2545_F491;
 
 /// A sample that is to be coded.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Site<'a> {
-    pub window: &'a Window,
+pub(super) struct SampleSite<'a> {
+    pub window: &'a ColorWindow,
     pub column: usize,
     pub plane: usize,
     /// The pixel's earlier planes, and zero in the others.
     pub known: Pixel,
     /// The error of the plane before.
     pub last_error: f32,
-    pub forecast: Forecast,
+    pub forecast: PlaneForecast,
     /// When encoding, the sample.
     pub given: u16,
 }
 
-impl Site<'_> {
+impl SampleSite<'_> {
     #[inline(always)]
     fn around(&self, offset: Offset) -> Pixel {
         self.window.pixel(self.column, offset)
@@ -80,11 +80,11 @@ impl Site<'_> {
 
     /// `question` with the plane, in nine bits, the highest for the mode.
     #[inline(always)]
-    fn topic(&self, question: Question, mode: Mode) -> u32 {
+    fn topic(&self, question: Question, mode: RunMode) -> u32 {
         question.kind
             | (question.shift % 8) << 3
             | (self.plane as u32) << 6
-            | u32::from(mode == Mode::Guessed) << 8
+            | u32::from(mode == RunMode::Guessed) << 8
     }
 
     #[inline(always)]
@@ -94,7 +94,7 @@ impl Site<'_> {
         side: &'a mut C,
         mixer: &'a mut Mixer,
         question: Question,
-        mode: Mode,
+        mode: RunMode,
     ) -> Turn<'a, S, C> {
         Turn {
             simd,
@@ -111,17 +111,17 @@ impl Site<'_> {
 
 /// A way of spelling samples.
 pub(super) trait Spelling {
-    fn mode(&self) -> Mode;
+    fn mode(&self) -> RunMode;
 
     /// The first symbol of the sample. It may be asked for again, until the sample is learnt.
-    fn begin(&mut self, site: &Site<'_>) -> Question;
+    fn begin(&mut self, site: &SampleSite<'_>) -> Question;
 
     /// Codes a symbol as one step.
     fn code<S: Simd, C: Side>(
         &mut self,
         simd: S,
         side: &mut C,
-        site: &Site<'_>,
+        site: &SampleSite<'_>,
         question: Question,
     ) -> Result<usize, Starved>;
 
@@ -155,12 +155,12 @@ pub(super) struct Plain<'a>(pub &'a mut Symbols);
 
 impl Spelling for Plain<'_> {
     #[inline(always)]
-    fn mode(&self) -> Mode {
-        Mode::Predicted
+    fn mode(&self) -> RunMode {
+        RunMode::Predicted
     }
 
     #[inline(always)]
-    fn begin(&mut self, site: &Site<'_>) -> Question {
+    fn begin(&mut self, site: &SampleSite<'_>) -> Question {
         Question::first(site.forecast.value, level_of(site.forecast.scale), PLAIN_FINEST)
     }
 
@@ -169,16 +169,16 @@ impl Spelling for Plain<'_> {
         &mut self,
         simd: S,
         side: &mut C,
-        site: &Site<'_>,
+        site: &SampleSite<'_>,
         question: Question,
     ) -> Result<usize, Starved> {
-        let turn = site.turn(simd, side, &mut self.0.mixer, question, Mode::Predicted);
+        let turn = site.turn(simd, side, &mut self.0.mixer, question, RunMode::Predicted);
         let turn = Turn { weighs: site.column.is_multiple_of(WEIGH_EVERY), ..turn };
         let hashed = if site.plane == 0 {
             turn.bins
         } else {
             let [first, second] = site.echoes().map(|echo| question.symbol_of(echo));
-            site.topic(question, Mode::Predicted) | first << 9 | second << 14 | turn.octave << 19
+            site.topic(question, RunMode::Predicted) | first << 9 | second << 14 | turn.octave << 19
         };
         let contexts = [(site.plane * BANK) as u32 + question.direct, hashed];
         let weights = &mut self.0.plain[site.plane][turn.set()];
@@ -190,26 +190,26 @@ impl Spelling for Plain<'_> {
 pub(super) struct Rich<'a> {
     symbols: &'a mut Symbols,
     table: &'a mut Followers,
-    mode: Mode,
+    mode: RunMode,
     /// What last followed the earlier planes, and those with the pixel to the left.
     followers: [Follower; 2],
 }
 
 impl<'a> Rich<'a> {
     #[inline(always)]
-    pub fn new(symbols: &'a mut Symbols, table: &'a mut Followers, mode: Mode) -> Self {
+    pub fn new(symbols: &'a mut Symbols, table: &'a mut Followers, mode: RunMode) -> Self {
         Self { symbols, table, mode, followers: [Follower::default(); 2] }
     }
 
     #[inline(always)]
     fn contexts(
         &self,
-        site: &Site<'_>,
+        site: &SampleSite<'_>,
         question: Question,
         bins: u32,
         octave: u32,
     ) -> [u32; RICH_EXPERTS] {
-        let is_guessed = self.mode == Mode::Guessed;
+        let is_guessed = self.mode == RunMode::Guessed;
         let slot = if is_guessed { nibble_slot(site.forecast, question) } else { question.direct };
         let direct = (site.plane * BANK) as u32 + slot;
         let topic = site.topic(question, self.mode);
@@ -248,16 +248,16 @@ impl<'a> Rich<'a> {
 
 impl Spelling for Rich<'_> {
     #[inline(always)]
-    fn mode(&self) -> Mode {
+    fn mode(&self) -> RunMode {
         self.mode
     }
 
     #[inline(always)]
-    fn begin(&mut self, site: &Site<'_>) -> Question {
+    fn begin(&mut self, site: &SampleSite<'_>) -> Question {
         let hash = join(SEED + site.plane as u32, site.known);
         self.followers = [self.table.find(hash), self.table.find(join(hash, site.around(WEST)))];
         match self.mode {
-            Mode::Guessed => Question::high_nibble(),
+            RunMode::Guessed => Question::high_nibble(),
             _ => Question::first(site.forecast.value, level_of(site.forecast.scale), RICH_FINEST),
         }
     }
@@ -267,10 +267,10 @@ impl Spelling for Rich<'_> {
         &mut self,
         simd: S,
         side: &mut C,
-        site: &Site<'_>,
+        site: &SampleSite<'_>,
         question: Question,
     ) -> Result<usize, Starved> {
-        let is_guessed = self.mode == Mode::Guessed;
+        let is_guessed = self.mode == RunMode::Guessed;
         let bins = site.topic(question, self.mode) | u32::from(question.anchor()) << 9;
         let contexts = self.contexts(site, question, bins, level_of(site.forecast.scale) / 4);
         let turn = site.turn(simd, side, &mut self.symbols.mixer, question, self.mode);
@@ -295,7 +295,7 @@ impl Spelling for Rich<'_> {
 /// The direct slot of a nibble. The low one tells apart the predictions within its sixteen values,
 /// and in fours those up to 32 on either side.
 #[inline(always)]
-fn nibble_slot(forecast: Forecast, question: Question) -> u32 {
+fn nibble_slot(forecast: PlaneForecast, question: Question) -> u32 {
     let loudness = (level_of(forecast.scale) / 8).clamp(1, LOUDNESSES) - 1;
     let (bank, place) = match forecast.value as i32 - i32::from(question.anchor()) {
         whole if question.shift > 0 => (0, whole / 8),
@@ -307,7 +307,7 @@ fn nibble_slot(forecast: Forecast, question: Question) -> u32 {
 }
 
 #[cold]
-fn nibble_bell(forecast: Forecast, question: Question) -> Cdf {
+fn nibble_bell(forecast: PlaneForecast, question: Question) -> Cdf {
     let bin = f32::from(1u16 << question.shift);
     let center = (forecast.value + 0.5 - f32::from(question.anchor())) / bin - 0.5;
     Cdf::bell(center, forecast.scale / bin + 0.5, SYMBOLS)

@@ -49,14 +49,14 @@ impl Tap {
 
 /// The same pixels two ways. Beyond the image's edges, the nearest pixel stands in.
 #[derive(Clone, Debug)]
-pub(super) struct Window {
+pub(super) struct ColorWindow {
     size: usize,
     pixels: [[Pixel; WIDE]; ROWS],
     /// Plane by plane. They are there only after [`split`](Self::split).
     reals: [f32; REALS],
 }
 
-impl Window {
+impl ColorWindow {
     pub fn new(size: usize) -> Self {
         Self { size, pixels: [[0; WIDE]; ROWS], reals: [0.0; REALS] }
     }

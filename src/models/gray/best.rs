@@ -4,10 +4,10 @@ use alloc::{vec, vec::Vec};
 
 use fearless_simd::Simd;
 
-use super::fit::{Fit, Tuning};
-use super::strength::{Forecast, Strength};
+use super::fit::{FitTuning, GrayFit};
+use super::strength::{Forecast, GrayEffort};
 use super::values::Values;
-use super::window::Window;
+use super::window::GrayWindow;
 use crate::entropy::{Side, Starved};
 use crate::model::image::errors::Errors;
 use crate::model::image::raster::{
@@ -43,7 +43,7 @@ const SLOTS_PER_FOLLOWER: usize = 2;
 /// Few weights, fitted to the pixels close by.
 pub(super) struct Near;
 
-impl Tuning for Near {
+impl FitTuning for Near {
     const DECAY: f32 = 0.7;
     const POOLING: f32 = 0.75;
     const RIDGE: f32 = 20.0;
@@ -54,7 +54,7 @@ impl Tuning for Near {
 /// Many weights, fitted to many pixels.
 pub(super) struct Wide;
 
-impl Tuning for Wide {
+impl FitTuning for Wide {
     const DECAY: f32 = 0.9;
     const POOLING: f32 = 0.0;
     const RIDGE: f32 = 12.0;
@@ -62,15 +62,15 @@ impl Tuning for Wide {
     const SOLVE_EVERY: u64 = 4;
 }
 
-type NearFit = Fit<Near, 2, 3, 4>;
-type WideFit = Fit<Wide, 4, 10, STRIP>;
+type NearGrayFit = GrayFit<Near, 2, 3, 4>;
+type WideGrayFit = GrayFit<Wide, 4, 10, STRIP>;
 
-pub(super) struct Best {
-    near: NearFit,
-    wide: WideFit,
+pub(super) struct BestGray {
+    near: NearGrayFit,
+    wide: WideGrayFit,
     /// The squared errors of each fit.
     squares: [Errors; 2],
-    /// Hashed [`Follower`]s. Plain numbers, which the allocator can hand out zeroed.
+    /// Hashed [`ValueFollower`]s. Plain numbers, which the allocator can hand out zeroed.
     followers: Vec<u32>,
     weights: Vec<[Weights<EXPERTS>; AGES]>,
 }
@@ -78,7 +78,7 @@ pub(super) struct Best {
 /// The value that last followed a pattern of neighbours, and how many times in a row. It finds
 /// exact repeats, as in drawings, dithers and enlarged images, where least squares sees noise.
 #[derive(Clone, Copy, Debug)]
-struct Follower {
+struct ValueFollower {
     slot: usize,
     /// The bits of the pattern's hash that a slot keeps above the streak and the value.
     check: u32,
@@ -86,7 +86,7 @@ struct Follower {
     streak: u32,
 }
 
-impl Follower {
+impl ValueFollower {
     const LONGEST_STREAK: u32 = 7;
     const CHECK_SHIFT: u32 = 19;
 
@@ -108,18 +108,18 @@ impl Follower {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Clues {
+pub(super) struct Surroundings {
     predictions: [f32; 2],
     /// The ranks to the west, north, north-west and north-east.
     ranks: [u16; 4],
     /// The values to the west and north.
     values: [u32; 2],
     /// For the short and the long pattern, the follower and its rank.
-    followers: [(Follower, u16); 2],
+    followers: [(ValueFollower, u16); 2],
 }
 
 #[inline(always)]
-fn hash(mut hash: u32, window: &Window, column: usize, pairs: &[[Offset; 2]]) -> u32 {
+fn hash(mut hash: u32, window: &GrayWindow, column: usize, pairs: &[[Offset; 2]]) -> u32 {
     for &[high, low] in pairs {
         let (high, low) = (window.value(column, high), window.value(column, low));
         hash = join(hash, u32::from(high) << 16 | u32::from(low));
@@ -127,13 +127,13 @@ fn hash(mut hash: u32, window: &Window, column: usize, pairs: &[[Offset; 2]]) ->
     hash
 }
 
-impl Strength for Best {
-    type Clues = Clues;
+impl GrayEffort for BestGray {
+    type Clues = Surroundings;
 
     const ROWS_ABOVE: usize = 4;
     const WEIGHT_BYTES: usize = SETS * STREAKS * AGES * EXPERTS * 4;
     const STRIP_BYTES: usize =
-        NearFit::STRIP_BYTES + WideFit::STRIP_BYTES + 2 * Errors::STRIP_BYTES;
+        NearGrayFit::STRIP_BYTES + WideGrayFit::STRIP_BYTES + 2 * Errors::STRIP_BYTES;
     const MOST_SLOTS: usize = 1 << 17;
     const SLOT_BYTES: usize = 4 / SLOTS_PER_FOLLOWER;
     const FINEST_LEVEL: u32 = 12;
@@ -146,8 +146,8 @@ impl Strength for Best {
 
     fn new(strips: usize, slots: usize) -> Self {
         Self {
-            near: Fit::new(strips),
-            wide: Fit::new(strips),
+            near: GrayFit::new(strips),
+            wide: GrayFit::new(strips),
             squares: [Errors::new(strips), Errors::new(strips)],
             followers: vec![0; slots / SLOTS_PER_FOLLOWER],
             weights: vec![[Weights::START; AGES]; SETS * STREAKS],
@@ -161,7 +161,7 @@ impl Strength for Best {
     }
 
     #[inline(always)]
-    fn open<S: Simd>(&mut self, simd: S, raster: &Raster, window: &Window) {
+    fn open<S: Simd>(&mut self, simd: S, raster: &Raster, window: &GrayWindow) {
         self.near.open(simd, raster, window, raster.column());
         self.wide.open(simd, raster, window, raster.column());
         for squares in &mut self.squares {
@@ -170,7 +170,12 @@ impl Strength for Best {
     }
 
     #[inline(always)]
-    fn forecast(&self, window: &Window, values: &Values, column: usize) -> Forecast<Clues> {
+    fn forecast(
+        &self,
+        window: &GrayWindow,
+        values: &Values,
+        column: usize,
+    ) -> Forecast<Surroundings> {
         let (near, wide) = (self.near.predict(window, column), self.wide.predict(window, column));
         // A fit counts by the inverse square of its squared errors, which beats their plain inverse.
         let near_square = self.squares[0].expected(column);
@@ -180,14 +185,14 @@ impl Strength for Best {
 
         let short = hash(0, window, column, &PATTERN[..SHORT_PATTERN]);
         let long = hash(short, window, column, &PATTERN[SHORT_PATTERN..]);
-        let short = Follower::find(&self.followers, short, window.value(column, WEST));
-        let long = Follower::find(&self.followers, long, window.value(column, WEST));
+        let short = ValueFollower::find(&self.followers, short, window.value(column, WEST));
+        let long = ValueFollower::find(&self.followers, long, window.value(column, WEST));
         let rank = |offset| window.rank(column, offset);
         let value = |offset| u32::from(window.value(column, offset));
         Forecast {
             rank: near + (wide - near) * wide_share,
             doubt: (wide - near).abs() * DOUBT,
-            clues: Clues {
+            clues: Surroundings {
                 predictions: [near, wide],
                 ranks: [rank(WEST), rank(NORTH), rank(NORTH_WEST), rank(NORTH_EAST)],
                 values: [value(WEST), value(NORTH)],
@@ -199,7 +204,7 @@ impl Strength for Best {
     #[inline(always)]
     fn code_symbol<S: Simd, C: Side>(
         &mut self,
-        clues: &Clues,
+        clues: &Surroundings,
         turn: Turn<'_, S, C>,
     ) -> Result<usize, Starved> {
         let (question, bins, set) = (turn.question, turn.bins, turn.set());
@@ -240,9 +245,9 @@ impl Strength for Best {
         &mut self,
         simd: S,
         raster: &Raster,
-        window: &Window,
+        window: &GrayWindow,
         column: usize,
-        clues: &Clues,
+        clues: &Surroundings,
     ) {
         for (follower, _) in clues.followers {
             follower.learn(&mut self.followers, window.value(column, HERE));
@@ -255,7 +260,7 @@ impl Strength for Best {
     }
 
     #[inline(always)]
-    fn close<S: Simd>(&mut self, simd: S, raster: &Raster, window: &Window) {
+    fn close<S: Simd>(&mut self, simd: S, raster: &Raster, window: &GrayWindow) {
         for squares in &mut self.squares {
             squares.close(raster);
         }

@@ -7,7 +7,7 @@ use core::marker::PhantomData;
 
 use fearless_simd::{Simd, f32x8, prelude::*};
 
-use super::window::Window;
+use super::window::GrayWindow;
 use crate::model::image::cells::Cells;
 use crate::model::image::raster::{HERE, NORTH, Offset, Raster, STRIP, WEST};
 use crate::model::least_squares::{LANES, Taps, total};
@@ -29,7 +29,7 @@ const TAPS: [Offset; 32] = [
 const WEST_LANE: usize = LANES - 2;
 
 /// The constants of one fit.
-pub(super) trait Tuning {
+pub(super) trait FitTuning {
     /// What a cell keeps of its sums from one row to the next.
     const DECAY: f32;
     /// How much the cells on either side count.
@@ -44,7 +44,7 @@ pub(super) trait Tuning {
 
 /// A fit of `8 V - 1` weights in cells of `CELL` columns. `B` is as for [`Cells`].
 #[derive(Clone, Debug)]
-pub(super) struct Fit<T, const V: usize, const B: usize, const CELL: usize> {
+pub(super) struct GrayFit<T, const V: usize, const B: usize, const CELL: usize> {
     cells: Cells<V, B>,
     /// The weights of the open cell.
     weights: Taps<V>,
@@ -53,7 +53,7 @@ pub(super) struct Fit<T, const V: usize, const B: usize, const CELL: usize> {
     tuning: PhantomData<T>,
 }
 
-impl<T: Tuning, const V: usize, const B: usize, const CELL: usize> Fit<T, V, B, CELL> {
+impl<T: FitTuning, const V: usize, const B: usize, const CELL: usize> GrayFit<T, V, B, CELL> {
     pub const STRIP_BYTES: usize = STRIP / CELL * Cells::<V, B>::CELL_BYTES;
 
     const TAPS: &[Offset] = TAPS.split_at(TAPS.len() - LANES * V).1;
@@ -77,7 +77,7 @@ impl<T: Tuning, const V: usize, const B: usize, const CELL: usize> Fit<T, V, B, 
 
     /// Prepares the cell that holds `column` of the open strip.
     #[inline(never)]
-    pub fn open<S: Simd>(&mut self, simd: S, raster: &Raster, window: &Window, column: usize) {
+    pub fn open<S: Simd>(&mut self, simd: S, raster: &Raster, window: &GrayWindow, column: usize) {
         simd.vectorize(
             #[inline(always)]
             || {
@@ -99,7 +99,7 @@ impl<T: Tuning, const V: usize, const B: usize, const CELL: usize> Fit<T, V, B, 
     }
 
     #[inline(always)]
-    fn apply_above<S: Simd>(&mut self, simd: S, window: &Window, first: usize) {
+    fn apply_above<S: Simd>(&mut self, simd: S, window: &GrayWindow, first: usize) {
         let mut lanes = f32x8::simd_from(simd, self.weights[0]);
         for weights in &self.weights[1..] {
             lanes += f32x8::simd_from(simd, *weights);
@@ -121,7 +121,7 @@ impl<T: Tuning, const V: usize, const B: usize, const CELL: usize> Fit<T, V, B, 
 
     /// The nearest neighbour comes last, since the decoder is waiting for it.
     #[inline(always)]
-    pub fn predict(&self, window: &Window, column: usize) -> f32 {
+    pub fn predict(&self, window: &GrayWindow, column: usize) -> f32 {
         let mut sum = self.above[column % CELL];
         if V > 2 {
             sum += self.weights[V.max(3) - 3][LANES - 1] * window.real(column, Offset(-4, 0));
@@ -135,7 +135,13 @@ impl<T: Tuning, const V: usize, const B: usize, const CELL: usize> Fit<T, V, B, 
     /// Follows the pixel in `column`: if that ends a cell but not the strip, learns from the cell and
     /// opens the next.
     #[inline(always)]
-    pub fn advance<S: Simd>(&mut self, simd: S, raster: &Raster, window: &Window, column: usize) {
+    pub fn advance<S: Simd>(
+        &mut self,
+        simd: S,
+        raster: &Raster,
+        window: &GrayWindow,
+        column: usize,
+    ) {
         if CELL < STRIP && (column + 1).is_multiple_of(CELL) && column + 1 < raster.strip_len() {
             self.learn(simd, raster, window, column);
             self.open(simd, raster, window, column + 1);
@@ -144,12 +150,12 @@ impl<T: Tuning, const V: usize, const B: usize, const CELL: usize> Fit<T, V, B, 
 
     /// Learns from the last cell of the strip.
     #[inline(always)]
-    pub fn close<S: Simd>(&mut self, simd: S, raster: &Raster, window: &Window) {
+    pub fn close<S: Simd>(&mut self, simd: S, raster: &Raster, window: &GrayWindow) {
         self.learn(simd, raster, window, raster.strip_len() - 1);
     }
 
     #[inline(never)]
-    fn learn<S: Simd>(&mut self, simd: S, raster: &Raster, window: &Window, last: usize) {
+    fn learn<S: Simd>(&mut self, simd: S, raster: &Raster, window: &GrayWindow, last: usize) {
         if raster.y == 0 {
             return;
         }

@@ -20,7 +20,7 @@ const DENSE_PERCENT: u32 = 90;
 const PATIENCE: usize = 1 << 19;
 
 #[derive(Clone, Debug)]
-pub(super) struct Histogram {
+pub(super) struct ValueCounts {
     /// The count of each value, between two that stay zero.
     counts: Vec<u8>,
     distinct: usize,
@@ -34,7 +34,7 @@ pub(super) struct Histogram {
     drops_table: bool,
 }
 
-impl Histogram {
+impl ValueCounts {
     pub fn new(depth: Depth) -> Self {
         Self {
             counts: vec![0; depth.values() + 2],

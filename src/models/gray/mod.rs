@@ -18,11 +18,16 @@ mod strength;
 mod values;
 mod window;
 
-use self::scan::Scan;
+use self::scan::Gray;
 use crate::format::{Effort, Model};
 use crate::model::{Definition, Offered};
 
 pub(super) const DEFINITIONS: &[Definition] = &[
-    Definition::shaped::<Scan<normal::Normal>>(15, Model::Gray, Effort::Normal, Offered::ByDefault),
-    Definition::shaped::<Scan<best::Best>>(16, Model::Gray, Effort::Best, Offered::ByDefault),
+    Definition::shaped::<Gray<normal::NormalGray>>(
+        15,
+        Model::Gray,
+        Effort::Normal,
+        Offered::ByDefault,
+    ),
+    Definition::shaped::<Gray<best::BestGray>>(16, Model::Gray, Effort::Best, Offered::ByDefault),
 ];

@@ -2,10 +2,10 @@
 
 use fearless_simd::Simd;
 
-use super::fit::{Fit, Tuning};
-use super::strength::{Forecast, Strength};
+use super::fit::{FitTuning, GrayFit};
+use super::strength::{Forecast, GrayEffort};
 use super::values::Values;
-use super::window::Window;
+use super::window::GrayWindow;
 use crate::entropy::{Side, Starved};
 use crate::model::image::raster::{NORTH, Raster, STRIP, WEST};
 use crate::model::image::turn::{SETS, Turn};
@@ -17,7 +17,7 @@ const FLAT: u16 = 14;
 
 pub(super) struct Sparing;
 
-impl Tuning for Sparing {
+impl FitTuning for Sparing {
     const DECAY: f32 = 0.87;
     const POOLING: f32 = 0.0;
     const RIDGE: f32 = 32.0;
@@ -25,9 +25,9 @@ impl Tuning for Sparing {
     const SOLVE_EVERY: u64 = 4;
 }
 
-type SparingFit = Fit<Sparing, 2, 3, STRIP>;
+type SparingFit = GrayFit<Sparing, 2, 3, STRIP>;
 
-pub(super) struct Normal {
+pub(super) struct NormalGray {
     fit: SparingFit,
     is_flat: bool,
     weights: [[Weights<2>; 1]; SETS],
@@ -36,13 +36,13 @@ pub(super) struct Normal {
 
 /// The ranks of the nearest neighbours.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Clues {
+pub(super) struct Adjacent {
     west: u16,
     north: u16,
 }
 
-impl Strength for Normal {
-    type Clues = Clues;
+impl GrayEffort for NormalGray {
+    type Clues = Adjacent;
 
     const ROWS_ABOVE: usize = 3;
     const WEIGHT_BYTES: usize = SETS * (2 + 3) * 4;
@@ -59,7 +59,7 @@ impl Strength for Normal {
 
     fn new(strips: usize, _slots: usize) -> Self {
         Self {
-            fit: Fit::new(strips),
+            fit: GrayFit::new(strips),
             is_flat: false,
             weights: [[Weights::START]; SETS],
             flat_weights: [[Weights::START]; SETS],
@@ -71,21 +71,21 @@ impl Strength for Normal {
     }
 
     #[inline(always)]
-    fn open<S: Simd>(&mut self, simd: S, raster: &Raster, window: &Window) {
+    fn open<S: Simd>(&mut self, simd: S, raster: &Raster, window: &GrayWindow) {
         self.fit.open(simd, raster, window, raster.column());
         self.is_flat = window.flatness() >= FLAT;
     }
 
     #[inline(always)]
-    fn forecast(&self, window: &Window, _: &Values, column: usize) -> Forecast<Clues> {
-        let clues = Clues { west: window.rank(column, WEST), north: window.rank(column, NORTH) };
+    fn forecast(&self, window: &GrayWindow, _: &Values, column: usize) -> Forecast<Adjacent> {
+        let clues = Adjacent { west: window.rank(column, WEST), north: window.rank(column, NORTH) };
         Forecast { rank: self.fit.predict(window, column), doubt: -0.0, clues }
     }
 
     #[inline(always)]
     fn code_symbol<S: Simd, C: Side>(
         &mut self,
-        clues: &Clues,
+        clues: &Adjacent,
         turn: Turn<'_, S, C>,
     ) -> Result<usize, Starved> {
         let (direct, bins, set) = (turn.question.direct, turn.bins, turn.set());
@@ -98,7 +98,7 @@ impl Strength for Normal {
     }
 
     #[inline(always)]
-    fn close<S: Simd>(&mut self, simd: S, raster: &Raster, window: &Window) {
+    fn close<S: Simd>(&mut self, simd: S, raster: &Raster, window: &GrayWindow) {
         self.fit.close(simd, raster, window);
     }
 }

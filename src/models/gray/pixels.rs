@@ -2,9 +2,9 @@
 
 use fearless_simd::Simd;
 
-use super::strength::Strength;
+use super::strength::GrayEffort;
 use super::values::Values;
-use super::window::{Image, Window};
+use super::window::{GrayWindow, Image};
 use crate::entropy::Side;
 use crate::model::image::errors::Errors;
 use crate::model::image::paging::Paging;
@@ -23,7 +23,7 @@ const OWN_ERROR: f32 = 0.1;
 const LEAST_SPREAD: f32 = 0.5;
 
 /// A forecast, completed from the errors nearby.
-struct Outlook<Clues> {
+struct RankOutlook<Clues> {
     column: usize,
     /// The predicted rank, within range.
     rank: f32,
@@ -34,9 +34,9 @@ struct Outlook<Clues> {
     clues: Clues,
 }
 
-pub(super) struct Pixels<E> {
+pub(super) struct GrayPixels<E> {
     strength: E,
-    window: Window,
+    window: GrayWindow,
     errors: Errors,
     mixer: Mixer,
     paging: Paging,
@@ -44,7 +44,7 @@ pub(super) struct Pixels<E> {
     pending: Option<Question>,
 }
 
-impl<E: Strength> Pixels<E> {
+impl<E: GrayEffort> GrayPixels<E> {
     /// The footprint of the direct distributions and the weights, of a strip, and of a hashed slot.
     pub const FIXED_BYTES: usize = DIRECT_SLOTS * Mixer::SLOT_BYTES + E::WEIGHT_BYTES;
     pub const STRIP_BYTES: usize = Errors::STRIP_BYTES + E::STRIP_BYTES;
@@ -53,7 +53,7 @@ impl<E: Strength> Pixels<E> {
     pub fn new(strips: usize, slots: usize) -> Self {
         Self {
             strength: E::new(strips, slots),
-            window: Window::BLANK,
+            window: GrayWindow::BLANK,
             errors: Errors::new(strips),
             mixer: Mixer::new(DIRECT_SLOTS, slots),
             paging: Paging::new(slots * Self::SLOT_BYTES),
@@ -137,7 +137,7 @@ impl<E: Strength> Pixels<E> {
         side: &mut C,
         budget: &mut Budget,
         image: Image<'_>,
-        outlook: &Outlook<E::Clues>,
+        outlook: &RankOutlook<E::Clues>,
     ) -> Result<(), Halt> {
         let values = image.values;
         let given =
@@ -171,7 +171,7 @@ impl<E: Strength> Pixels<E> {
         simd: S,
         side: &mut C,
         values: &Values,
-        outlook: &Outlook<E::Clues>,
+        outlook: &RankOutlook<E::Clues>,
         question: Question,
         given: u16,
     ) -> Result<Answer, Halt> {
@@ -203,11 +203,11 @@ impl<E: Strength> Pixels<E> {
     }
 
     #[inline(always)]
-    fn look(&self, image: Image<'_>, column: usize) -> Outlook<E::Clues> {
+    fn look(&self, image: Image<'_>, column: usize) -> RankOutlook<E::Clues> {
         let forecast = self.strength.forecast(&self.window, image.values, column);
         let top = f32::from(image.values.top());
         let rank = if forecast.rank > 0.0 { forecast.rank } else { 0.0 };
-        Outlook {
+        RankOutlook {
             column,
             rank: if rank < top { rank } else { top },
             scale: self.errors.expected(column) + forecast.doubt,
@@ -221,7 +221,7 @@ impl<E: Strength> Pixels<E> {
         &mut self,
         simd: S,
         raster: &Raster,
-        outlook: &Outlook<E::Clues>,
+        outlook: &RankOutlook<E::Clues>,
         value: u16,
         rank: u16,
     ) {

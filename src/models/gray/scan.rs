@@ -3,10 +3,10 @@
 use fearless_simd::Simd;
 
 use super::depth::Depth;
-use super::histogram::Histogram;
-use super::pixels::Pixels;
-use super::strength::Strength;
-use super::values::{List, Values};
+use super::histogram::ValueCounts;
+use super::pixels::GrayPixels;
+use super::strength::GrayEffort;
+use super::values::{ValueList, Values};
 use super::window::Image;
 use crate::entropy::{AdaptiveBit, Side};
 use crate::format::Layout;
@@ -25,18 +25,18 @@ const COPY_WORK: usize = 50;
 
 /// What comes next in a span.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Stage {
+enum GrayStage {
     /// The encoder counts the span's values, of which it has passed so many bytes.
     Counting(usize),
     /// Whether there is a list.
     Flag,
-    Listing(List),
+    Listing(ValueList),
     Pixels,
 }
 
 /// How far the strip of the next pixel has got.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Strip {
+enum StripState {
     /// It may yet turn out to repeat the one above.
     Untouched,
     /// Its pixels are coded one by one, and the window has to be loaded first.
@@ -44,37 +44,37 @@ enum Strip {
     Open,
 }
 
-pub(super) struct Scan<E> {
+pub(super) struct Gray<E> {
     depth: Depth,
     raster: Raster,
     values: Values,
-    pixels: Pixels<E>,
-    histogram: Option<Histogram>,
-    stage: Stage,
-    strip: Strip,
+    pixels: GrayPixels<E>,
+    histogram: Option<ValueCounts>,
+    stage: GrayStage,
+    strip: StripState,
     has_list: AdaptiveBit,
     /// Whether a strip repeats, by whether the last one did.
     repeats: [AdaptiveBit; 2],
     repeated: bool,
 }
 
-impl<E: Strength> Scan<E> {
+impl<E: GrayEffort> Gray<E> {
     /// The footprint without the hashed tables, and their slots, which take up to three quarters
     /// of what is left. A strip takes over 32 bytes a column, so the rows of any width that fits
     /// are within the history's reach.
     fn sizes(depth: Depth, raster: &Raster, setup: &Setup<'_>) -> (usize, usize) {
         let base = OWN_BYTES
             + Values::footprint(depth, setup.memory)
-            + Pixels::<E>::FIXED_BYTES
-            + Pixels::<E>::STRIP_BYTES * raster.strips();
+            + GrayPixels::<E>::FIXED_BYTES
+            + GrayPixels::<E>::STRIP_BYTES * raster.strips();
         let spare = setup.memory.for_models().saturating_sub(base) / 4 * 3;
-        (base, (spare / Pixels::<E>::SLOT_BYTES).clamp(LEAST_SLOTS, E::MOST_SLOTS))
+        (base, (spare / GrayPixels::<E>::SLOT_BYTES).clamp(LEAST_SLOTS, E::MOST_SLOTS))
     }
 
     /// Counts more of the span's whole pixels.
-    fn count(&mut self, span: &mut Span<'_>, counted: usize) -> Stage {
+    fn count(&mut self, span: &mut Span<'_>, counted: usize) -> GrayStage {
         let depth = self.depth;
-        let histogram = self.histogram.get_or_insert_with(|| Histogram::new(depth));
+        let histogram = self.histogram.get_or_insert_with(|| ValueCounts::new(depth));
         if counted == 0 {
             histogram.begin_span(depth, &self.values);
         }
@@ -82,17 +82,17 @@ impl<E: Strength> Scan<E> {
         let len = rest.len().min(span.budget.affords(COUNT_WORK).next_multiple_of(depth.bytes()));
         histogram.count(depth, &rest[..len]);
         span.budget.spend(len * COUNT_WORK);
-        if len == rest.len() { Stage::Flag } else { Stage::Counting(counted + len) }
+        if len == rest.len() { GrayStage::Flag } else { GrayStage::Counting(counted + len) }
     }
 
     #[inline(always)]
-    fn code_flag(&mut self, side: &mut impl Side) -> Result<Stage, Halt> {
+    fn code_flag(&mut self, side: &mut impl Side) -> Result<GrayStage, Halt> {
         let wanted =
             self.histogram.as_mut().is_some_and(|histogram| histogram.wants_list(&self.values));
         let has_list = self.has_list.read(side, wanted);
         side.commit()?;
         self.has_list.learn(has_list);
-        Ok(if has_list { Stage::Listing(List::default()) } else { Stage::Pixels })
+        Ok(if has_list { GrayStage::Listing(ValueList::default()) } else { GrayStage::Pixels })
     }
 
     #[inline(always)]
@@ -100,8 +100,8 @@ impl<E: Strength> Scan<E> {
         &mut self,
         side: &mut impl Side,
         span: &mut Span<'_>,
-        list: List,
-    ) -> Result<Stage, Halt> {
+        list: ValueList,
+    ) -> Result<GrayStage, Halt> {
         let given = self
             .histogram
             .as_ref()
@@ -111,13 +111,13 @@ impl<E: Strength> Scan<E> {
         let passed = next.map_or(self.depth.values(), |next| next.from) - list.from;
         span.budget.spend(ENTRY_WORK + passed);
         if let Some(next) = next {
-            return Ok(Stage::Listing(next));
+            return Ok(GrayStage::Listing(next));
         }
         span.budget.spend(self.values.settle(list));
-        if self.strip == Strip::Open {
-            self.strip = Strip::Closed;
+        if self.strip == StripState::Open {
+            self.strip = StripState::Closed;
         }
-        Ok(Stage::Pixels)
+        Ok(GrayStage::Pixels)
     }
 
     /// Takes the next step in the strip.
@@ -131,21 +131,21 @@ impl<E: Strength> Scan<E> {
         // State comes strip by strip, one ahead, so that a wide image is paged in by degrees.
         if self.pixels.strips() < self.raster.strips().min(self.raster.strip() + 2) {
             self.pixels.grow();
-            span.budget.spend(Pixels::<E>::STRIP_BYTES);
+            span.budget.spend(GrayPixels::<E>::STRIP_BYTES);
             return Ok(());
         }
         match self.strip {
-            Strip::Untouched => self.code_repeat(side, span)?,
-            Strip::Closed => {
+            StripState::Untouched => self.code_repeat(side, span)?,
+            StripState::Closed => {
                 let image = Image { depth: self.depth, raster: &self.raster, values: &self.values };
                 self.pixels.open(simd, image, span.history);
                 span.budget.spend(E::STRIP_WORK);
-                self.strip = Strip::Open;
+                self.strip = StripState::Open;
             }
-            Strip::Open if self.raster.cut > 0 || span.left() < self.raster.size => {
+            StripState::Open if self.raster.cut > 0 || span.left() < self.raster.size => {
                 self.code_cut(simd, side, span)?;
             }
-            Strip::Open => self.code_pixels(simd, side, span)?,
+            StripState::Open => self.code_pixels(simd, side, span)?,
         }
         Ok(())
     }
@@ -170,7 +170,7 @@ impl<E: Strength> Scan<E> {
             self.pixels.skip(&self.raster);
             self.raster.advance(self.raster.strip_len());
         } else {
-            self.strip = Strip::Closed;
+            self.strip = StripState::Closed;
         }
         span.budget.spend(COPY_WORK);
         Ok(())
@@ -220,19 +220,19 @@ impl<E: Strength> Scan<E> {
     fn advance<S: Simd>(&mut self, simd: S, pixels: usize) {
         if self.raster.column() + pixels == self.raster.strip_len() {
             self.pixels.close(simd, &self.raster);
-            self.strip = Strip::Untouched;
+            self.strip = StripState::Untouched;
         }
         self.raster.advance(pixels);
     }
 }
 
-impl<E: Strength> SymbolModel for Scan<E> {
+impl<E: GrayEffort> SymbolModel for Gray<E> {
     const ARITHMETIC: Arithmetic = Arithmetic::Floats;
 
     fn footprint(setup: &Setup<'_>) -> Option<usize> {
         let (depth, raster) = Depth::of(setup.layout)?;
         let (base, slots) = Self::sizes(depth, &raster, setup);
-        Some(base + slots * Pixels::<E>::SLOT_BYTES)
+        Some(base + slots * GrayPixels::<E>::SLOT_BYTES)
     }
 
     fn new(setup: &Setup<'_>) -> Self {
@@ -242,10 +242,10 @@ impl<E: Strength> SymbolModel for Scan<E> {
             depth,
             raster,
             values: Values::new(depth, setup.memory),
-            pixels: Pixels::new(raster.strips(), Self::sizes(depth, &raster, setup).1),
+            pixels: GrayPixels::new(raster.strips(), Self::sizes(depth, &raster, setup).1),
             histogram: None,
-            stage: Stage::Flag,
-            strip: Strip::Untouched,
+            stage: GrayStage::Flag,
+            strip: StripState::Untouched,
             has_list: AdaptiveBit::EVEN,
             repeats: [AdaptiveBit::EVEN; 2],
             repeated: false,
@@ -257,11 +257,11 @@ impl<E: Strength> SymbolModel for Scan<E> {
     }
 
     fn begin(&mut self, entry: Entry, _: &History) {
-        self.stage = Stage::Counting(0);
+        self.stage = GrayStage::Counting(0);
         if let Entry::Enters { phase } = entry {
             self.raster.enter(phase);
             let starts_strip = phase.is_multiple_of(STRIP * self.raster.size);
-            self.strip = if starts_strip { Strip::Untouched } else { Strip::Closed };
+            self.strip = if starts_strip { StripState::Untouched } else { StripState::Closed };
             self.pixels.abandon();
         }
     }
@@ -275,11 +275,11 @@ impl<E: Strength> SymbolModel for Scan<E> {
     ) -> Result<(), Halt> {
         loop {
             match self.stage {
-                Stage::Counting(_) if C::DECODES => self.stage = Stage::Flag,
-                Stage::Counting(counted) => self.stage = self.count(span, counted),
-                Stage::Flag => self.stage = self.code_flag(side)?,
-                Stage::Listing(list) => self.stage = self.code_entry(side, span, list)?,
-                Stage::Pixels => self.code_strip(simd, side, span)?,
+                GrayStage::Counting(_) if C::DECODES => self.stage = GrayStage::Flag,
+                GrayStage::Counting(counted) => self.stage = self.count(span, counted),
+                GrayStage::Flag => self.stage = self.code_flag(side)?,
+                GrayStage::Listing(list) => self.stage = self.code_entry(side, span, list)?,
+                GrayStage::Pixels => self.code_strip(simd, side, span)?,
             }
             if span.is_paused() {
                 return Ok(());

@@ -3,7 +3,7 @@
 use fearless_simd::Simd;
 
 use super::values::Values;
-use super::window::Window;
+use super::window::GrayWindow;
 use crate::entropy::{Side, Starved};
 use crate::model::image::raster::Raster;
 use crate::model::image::turn::Turn;
@@ -19,7 +19,7 @@ pub(super) struct Forecast<Clues> {
 }
 
 /// The predictor and the contexts of an effort.
-pub(super) trait Strength: Send + Sync + 'static {
+pub(super) trait GrayEffort: Send + Sync + 'static {
     /// What the contexts of a pixel's symbols have in common.
     type Clues: Copy;
 
@@ -52,9 +52,14 @@ pub(super) trait Strength: Send + Sync + 'static {
     fn grow(&mut self);
 
     /// Prepares for the pixel at `raster`, and for the rest of its strip.
-    fn open<S: Simd>(&mut self, simd: S, raster: &Raster, window: &Window);
+    fn open<S: Simd>(&mut self, simd: S, raster: &Raster, window: &GrayWindow);
 
-    fn forecast(&self, window: &Window, values: &Values, column: usize) -> Forecast<Self::Clues>;
+    fn forecast(
+        &self,
+        window: &GrayWindow,
+        values: &Values,
+        column: usize,
+    ) -> Forecast<Self::Clues>;
 
     /// Mixes one of the pixel's symbols.
     fn code_symbol<S: Simd, C: Side>(
@@ -68,14 +73,14 @@ pub(super) trait Strength: Send + Sync + 'static {
         &mut self,
         _simd: S,
         _raster: &Raster,
-        _window: &Window,
+        _window: &GrayWindow,
         _column: usize,
         _clues: &Self::Clues,
     ) {
     }
 
     /// Learns from the strip at `raster`, whose last pixel has been recorded.
-    fn close<S: Simd>(&mut self, simd: S, raster: &Raster, window: &Window);
+    fn close<S: Simd>(&mut self, simd: S, raster: &Raster, window: &GrayWindow);
 
     /// Passes a strip that repeated the one above.
     fn skip(&mut self, _raster: &Raster) {}

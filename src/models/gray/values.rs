@@ -33,7 +33,7 @@ pub(super) struct Values {
 
 /// How far a list of new values has got.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct List {
+pub(super) struct ValueList {
     /// One more than the last value.
     pub from: usize,
     gap: usize,
@@ -107,9 +107,9 @@ impl Values {
     pub fn code_entry(
         &mut self,
         side: &mut impl Side,
-        list: List,
+        list: ValueList,
         given: Option<usize>,
-    ) -> Result<Option<List>, Halt> {
+    ) -> Result<Option<ValueList>, Halt> {
         let gap = given.map_or(0, |value| value + 1 - list.from);
         let bit_length = (usize::BITS - gap.leading_zeros()) as usize;
         let code = if gap > 1 && gap == list.gap { SAME_GAP } else { bit_length };
@@ -135,11 +135,11 @@ impl Values {
             return Err(Halt::Invalid("the table of gray values overflows"));
         }
         self.listed[value / WORD] |= 1 << (value % WORD);
-        Ok(Some(List { from: value + 1, gap, len: list.len + 1 }))
+        Ok(Some(ValueList { from: value + 1, gap, len: list.len + 1 }))
     }
 
     /// Puts a list that has ended into effect; an empty one drops the table. Returns the work done.
-    pub fn settle(&mut self, list: List) -> usize {
+    pub fn settle(&mut self, list: ValueList) -> usize {
         if list.len == 0 {
             self.listed.fill(0);
         }
@@ -165,7 +165,7 @@ mod tests {
     use crate::format::ByteOrder;
 
     fn send(values: &mut Values, new: impl IntoIterator<Item = usize>) -> Result<(), Halt> {
-        let (mut wire, mut list) = (Vec::new(), List::default());
+        let (mut wire, mut list) = (Vec::new(), ValueList::default());
         let mut new = new.into_iter();
         while let Some(next) = values.code_entry(&mut Encoder::new(&mut wire), list, new.next())? {
             list = next;

@@ -25,7 +25,7 @@ pub(super) struct Image<'a> {
 
 /// The same pixels three ways. Beyond the image's edges, the nearest pixel stands in.
 #[derive(Clone, Debug)]
-pub(super) struct Window {
+pub(super) struct GrayWindow {
     values: [[u16; WIDE]; ROWS],
     ranks: [[u16; WIDE]; ROWS],
     reals: [[f32; WIDE]; ROWS],
@@ -33,7 +33,7 @@ pub(super) struct Window {
     pub emphasis: [f32; STRIP],
 }
 
-impl Window {
+impl GrayWindow {
     pub const BLANK: Self = Self {
         values: [[0; WIDE]; ROWS],
         ranks: [[0; WIDE]; ROWS],

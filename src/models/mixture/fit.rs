@@ -1,29 +1,29 @@
 //! The encoder's choice of a recipe for a block.
 
-use super::recipe::{Recipe, Start, TENTHS};
-use super::tile::{Domain, Histogram, Neighbors, SYMBOLS, Tile};
+use super::recipe::{BlockRecipe, Start, TENTHS};
+use super::tile::{Domain, Histogram, NearHistograms, SYMBOLS, Tile};
 use crate::entropy::{BIT, log2};
 
 /// Rounds of EM. On photographs, ten come within 0.002 bits a pixel of convergence.
 const ROUNDS: usize = 10;
 
 /// The recipe for the block of `tile`: in the `fixed` domain, or else in the cheaper one.
-pub(super) fn choose(tile: &Tile, fixed: Option<Domain>) -> Recipe {
+pub(super) fn choose(tile: &Tile, fixed: Option<Domain>) -> BlockRecipe {
     if let Some(domain) = fixed {
-        return Fit::new(tile, domain).recipe;
+        return BlockFit::new(tile, domain).recipe;
     }
-    let (pixels, errors) = (Fit::new(tile, Domain::Pixel), Fit::new(tile, Domain::Error));
+    let (pixels, errors) = (BlockFit::new(tile, Domain::Pixel), BlockFit::new(tile, Domain::Error));
     if pixels.cost() < errors.cost() { pixels.recipe } else { errors.recipe }
 }
 
 /// A block's recipe in one domain.
-struct Fit {
-    recipe: Recipe,
+struct BlockFit {
+    recipe: BlockRecipe,
     histogram: Histogram,
     counts: [u32; SYMBOLS],
 }
 
-impl Fit {
+impl BlockFit {
     fn new(tile: &Tile, domain: Domain) -> Self {
         let (histogram, neighbors) = (tile.histogram(domain), tile.neighbors(domain));
         let occurs = |&symbol: &u8| histogram[usize::from(symbol)] > 0;
@@ -35,7 +35,7 @@ impl Fit {
         let [left, corner, _] =
             weights(&histogram, &neighbors).map(|weight| (weight * f32::from(TENTHS)) as u8);
         let [mixed, uniform] = [Start::Mixed { left, corner }, Start::Uniform].map(|start| {
-            let recipe = Recipe { domain, start, least, most };
+            let recipe = BlockRecipe { domain, start, least, most };
             Self { recipe, histogram, counts: recipe.counts(&neighbors) }
         });
         if uniform.cross_entropy() < mixed.cross_entropy() { uniform } else { mixed }
@@ -74,7 +74,7 @@ fn log_rising(first: u32, len: u32) -> u32 {
 /// The weights, fitted by EM, under which a mixture of the `neighbors` best explains `histogram`.
 ///
 /// A block has a pixel, and every density is from 2^-9 to 1, so no sum below is zero or overflows.
-fn weights(histogram: &Histogram, neighbors: &Neighbors) -> [f32; 3] {
+fn weights(histogram: &Histogram, neighbors: &NearHistograms) -> [f32; 3] {
     let size = |histogram: &Histogram| f32::from(histogram.iter().sum::<u16>());
     let smoothed_sizes = neighbors.each_ref().map(|neighbor| size(neighbor) + SYMBOLS as f32);
     let area = size(histogram);

@@ -11,22 +11,14 @@ mod tile;
 mod variant;
 
 use self::stripes::Stripes;
-use self::variant::{OfEither, OfErrors, OfPixels};
+use self::variant::{OfErrors, OfPixels};
 use crate::format::{Effort, Model};
 use crate::model::{Definition, Offered};
 
 pub(super) const DEFINITIONS: &[Definition] = &[
-    Definition::shaped::<Stripes<OfPixels>>(
-        12,
-        Model::MixturePixel,
-        Effort::Normal,
-        Offered::WhenNamed,
-    ),
-    Definition::shaped::<Stripes<OfErrors>>(
-        13,
-        Model::MixtureError,
-        Effort::Normal,
-        Offered::WhenNamed,
-    ),
-    Definition::shaped::<Stripes<OfEither>>(14, Model::Mixture, Effort::Normal, Offered::WhenNamed),
+    Definition::shaped::<Stripes>(12, Model::MixturePixel, Effort::Normal, Offered::WhenNamed)
+        .variant::<OfPixels>(),
+    Definition::shaped::<Stripes>(13, Model::MixtureError, Effort::Normal, Offered::WhenNamed)
+        .variant::<OfErrors>(),
+    Definition::shaped::<Stripes>(14, Model::Mixture, Effort::Normal, Offered::WhenNamed),
 ];

@@ -1,6 +1,6 @@
 //! What is sent before each block, and the counts that follow from it.
 
-use super::tile::{Domain, Neighbors, SYMBOLS};
+use super::tile::{Domain, NearHistograms, SYMBOLS};
 use crate::entropy::{Chance, Side};
 use crate::model::Halt;
 
@@ -37,7 +37,7 @@ impl Start {
 
 /// How one block is coded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Recipe {
+pub(super) struct BlockRecipe {
     pub domain: Domain,
     pub start: Start,
     /// The block's alphabet is `least..=most`. The paper does not mention this limit, but its rates
@@ -46,7 +46,7 @@ pub(super) struct Recipe {
     pub most: u8,
 }
 
-impl Recipe {
+impl BlockRecipe {
     /// What the decoder passes to [`code`](Self::code).
     pub const UNKNOWN: Self =
         Self { domain: Domain::Pixel, start: Start::Uniform, least: 0, most: 0 };
@@ -87,7 +87,7 @@ impl Recipe {
     }
 
     /// The starting count of every symbol, from 1 to 257.
-    pub fn counts(self, [lefts, corners, uppers]: &Neighbors) -> [u32; SYMBOLS] {
+    pub fn counts(self, [lefts, corners, uppers]: &NearHistograms) -> [u32; SYMBOLS] {
         let Start::Mixed { left, corner } = self.start else { return [1; SYMBOLS] };
         let [left, corner, upper] = [left, corner, TENTHS - left - corner].map(u16::from);
         core::array::from_fn(|symbol| {
@@ -102,26 +102,26 @@ mod tests {
     use super::*;
     use crate::entropy::{Decoder, Encoder};
 
-    fn through_the_wire(recipe: Recipe) -> Result<Recipe, Halt> {
+    fn through_the_wire(recipe: BlockRecipe) -> Result<BlockRecipe, Halt> {
         let mut wire = alloc::vec::Vec::new();
         let mut encoder = Encoder::new(&mut wire);
         let sent = recipe.code(&mut encoder, None);
         encoder.pin();
-        assert_eq!(Recipe::UNKNOWN.code(&mut Decoder::new(&wire), None), sent);
+        assert_eq!(BlockRecipe::UNKNOWN.code(&mut Decoder::new(&wire), None), sent);
         sent
     }
 
     #[test]
     fn impossible_recipes_are_refused() {
         let start = Start::Mixed { left: 4, corner: 6 };
-        let sound = Recipe { domain: Domain::Pixel, start, least: 9, most: 9 };
+        let sound = BlockRecipe { domain: Domain::Pixel, start, least: 9, most: 9 };
         assert_eq!(through_the_wire(sound), Ok(sound));
         assert_eq!(
-            through_the_wire(Recipe { most: 8, ..sound }),
+            through_the_wire(BlockRecipe { most: 8, ..sound }),
             Err(Halt::Invalid("a block's range is empty"))
         );
         assert_eq!(
-            through_the_wire(Recipe { start: Start::Mixed { left: 5, corner: 6 }, ..sound }),
+            through_the_wire(BlockRecipe { start: Start::Mixed { left: 5, corner: 6 }, ..sound }),
             Err(Halt::Invalid("a block's weights add up to more than one"))
         );
     }

@@ -1,13 +1,12 @@
 //! The walk through a span: stripes of whole rows block by block, and cut rows as they are.
 
 use alloc::{boxed::Box, vec::Vec};
-use core::marker::PhantomData;
 
 use fearless_simd::Simd;
 
-use super::recipe::Recipe;
-use super::tile::{BLOCK, Domain, MARGIN, Site, Tile};
-use super::{fit, variant::Variant};
+use super::fit;
+use super::recipe::BlockRecipe;
+use super::tile::{BLOCK, BlockSite, Domain, MARGIN, Tile};
 use crate::entropy::{Frequencies, Side, Starved, Symbol};
 use crate::format::Layout;
 use crate::model::{Alignment, Entry, Halt, History, Setup, Span, SymbolModel};
@@ -25,44 +24,38 @@ const RAW_WORK: usize = 12;
 const PUSH_WORK: usize = 1;
 
 /// A block mixture. It reads the rows above a stripe from the history, however they were coded.
-pub(super) struct Stripes<V> {
-    walk: Walk,
-    variant: PhantomData<V>,
-}
-
-/// The state of any variant. They all run the same code, which has no use for vectors.
-struct Walk {
-    /// As [`Variant::DOMAIN`].
+pub(super) struct Stripes {
+    /// The domain of every block, or `None` if each block names its own.
     domain: Option<Domain>,
     width: usize,
     /// The position in the history at which the image's first row starts.
     origin: u64,
     /// The blocks of the current stripe that are done. No row is whole before the last of them.
     stripe: Vec<u8>,
-    stage: Stage,
+    stage: StripeStage,
 }
 
-enum Stage {
+enum StripeStage {
     /// Between stripes.
     Idle,
     /// The recipe of the block at this site comes next.
-    Recipe(Site),
+    Recipe(BlockSite),
     /// The symbols of a block come next.
-    Symbols(Site, Box<Block>),
+    Symbols(BlockSite, Box<OpenBlock>),
     /// The stripe is whole, and `done` of its `len` bytes are in the history.
     Push { done: usize, len: usize },
 }
 
 /// A block that is being coded.
-struct Block {
+struct OpenBlock {
     tile: Tile,
-    recipe: Recipe,
+    recipe: BlockRecipe,
     counts: Frequencies,
     /// How many of its pixels are done.
     done: usize,
 }
 
-impl<V: Variant> SymbolModel for Stripes<V> {
+impl SymbolModel for Stripes {
     fn footprint(setup: &Setup<'_>) -> Option<usize> {
         let Layout::Gray8(width) = setup.layout else { return None };
         // A stripe fits a span, and so the margin above it fits the history.
@@ -71,10 +64,7 @@ impl<V: Variant> SymbolModel for Stripes<V> {
     }
 
     fn new(setup: &Setup<'_>) -> Self {
-        let width = setup.layout.period();
-        let stripe = alloc::vec![0; BLOCK * width];
-        let walk = Walk { domain: V::DOMAIN, width, origin: 0, stripe, stage: Stage::Idle };
-        Self { walk, variant: PhantomData }
+        Self::in_domain(setup, None)
     }
 
     fn alignment(layout: Layout) -> Alignment {
@@ -83,7 +73,7 @@ impl<V: Variant> SymbolModel for Stripes<V> {
 
     fn begin(&mut self, entry: Entry, history: &History) {
         if let Entry::Enters { phase } = entry {
-            self.walk.origin = history.end().wrapping_sub(phase as u64);
+            self.origin = history.end().wrapping_sub(phase as u64);
         }
     }
 
@@ -94,31 +84,45 @@ impl<V: Variant> SymbolModel for Stripes<V> {
         side: &mut C,
         span: &mut Span<'_>,
     ) -> Result<(), Halt> {
-        self.walk.code(side, span)
+        self.walk(side, span)
     }
 }
 
-impl Walk {
+impl Stripes {
+    pub fn in_domain(setup: &Setup<'_>, domain: Option<Domain>) -> Self {
+        let width = setup.layout.period();
+        Self {
+            domain,
+            width,
+            origin: 0,
+            stripe: alloc::vec![0; BLOCK * width],
+            stage: StripeStage::Idle,
+        }
+    }
+
+    /// It has no use for vectors, so one copy serves every level.
     #[inline(never)]
-    fn code(&mut self, side: &mut impl Side, span: &mut Span<'_>) -> Result<(), Halt> {
+    fn walk(&mut self, side: &mut impl Side, span: &mut Span<'_>) -> Result<(), Halt> {
         loop {
             self.stage = match &mut self.stage {
-                Stage::Idle => self.start_stripe(side, span)?,
-                &mut Stage::Recipe(site) => self.start_block(side, span, site)?,
-                Stage::Symbols(site, block) => {
+                StripeStage::Idle => self.start_stripe(side, span)?,
+                &mut StripeStage::Recipe(site) => self.start_block(side, span, site)?,
+                StripeStage::Symbols(site, block) => {
                     span.budget.spend(PIXEL_WORK * (site.area() - block.done));
                     block.code(side, site.area())?;
                     block.tile.scatter(&mut self.stripe);
                     match site.column + BLOCK {
-                        column if column < self.width => Stage::Recipe(Site { column, ..*site }),
-                        _ => Stage::Push { done: 0, len: site.height * self.width },
+                        column if column < self.width => {
+                            StripeStage::Recipe(BlockSite { column, ..*site })
+                        }
+                        _ => StripeStage::Push { done: 0, len: site.height * self.width },
                     }
                 }
-                &mut Stage::Push { done, len } => {
+                &mut StripeStage::Push { done, len } => {
                     let end = len.min(done + span.budget.affords(PUSH_WORK));
                     span.history.extend(&self.stripe[done..end]);
                     span.budget.spend(PUSH_WORK * (end - done));
-                    if end < len { Stage::Push { done: end, len } } else { Stage::Idle }
+                    if end < len { StripeStage::Push { done: end, len } } else { StripeStage::Idle }
                 }
             };
             if span.left() == 0 || span.budget.is_spent() {
@@ -129,13 +133,17 @@ impl Walk {
 
     /// Starts a stripe of as many whole rows as the span has, or else codes bytes of a cut row.
     #[inline(always)]
-    fn start_stripe(&self, side: &mut impl Side, span: &mut Span<'_>) -> Result<Stage, Starved> {
+    fn start_stripe(
+        &self,
+        side: &mut impl Side,
+        span: &mut Span<'_>,
+    ) -> Result<StripeStage, Starved> {
         let (seen, stride) = (span.history.end().wrapping_sub(self.origin), self.width);
         let column = (seen % stride as u64) as usize;
         let height = BLOCK.min(span.left() / stride);
         if column == 0 && height > 0 {
             let rows_above = (seen / stride as u64).min(MARGIN as u64) as usize;
-            return Ok(Stage::Recipe(Site { stride, column, height, rows_above }));
+            return Ok(StripeStage::Recipe(BlockSite { stride, column, height, rows_above }));
         }
         for _ in 0..span.left().min(stride - column).min(span.budget.affords(RAW_WORK)) {
             let byte = side.bits(u8::BITS, span.ahead().first().map_or(0, |&byte| byte.into()));
@@ -143,7 +151,7 @@ impl Walk {
             span.history.push(byte as u8);
             span.budget.spend(RAW_WORK);
         }
-        Ok(Stage::Idle)
+        Ok(StripeStage::Idle)
     }
 
     #[inline(always)]
@@ -151,25 +159,26 @@ impl Walk {
         &self,
         side: &mut C,
         span: &mut Span<'_>,
-        site: Site,
-    ) -> Result<Stage, Halt> {
+        site: BlockSite,
+    ) -> Result<StripeStage, Halt> {
         span.budget.spend(if C::DECODES { START_WORK } else { START_WORK + FIT_WORK });
         let stripe = if C::DECODES { &self.stripe } else { span.ahead() };
         let tile = Tile::gather(site, span.history, stripe);
-        let chosen = if C::DECODES { Recipe::UNKNOWN } else { fit::choose(&tile, self.domain) };
+        let chosen =
+            if C::DECODES { BlockRecipe::UNKNOWN } else { fit::choose(&tile, self.domain) };
         let recipe = chosen.code(side, self.domain)?;
         let counts =
             Frequencies::new(recipe.alphabet(&recipe.counts(&tile.neighbors(recipe.domain))))
                 .expect("a recipe gives 1 to 256 counts of 1 to 257");
-        Ok(Stage::Symbols(site, Box::new(Block { tile, recipe, counts, done: 0 })))
+        Ok(StripeStage::Symbols(site, Box::new(OpenBlock { tile, recipe, counts, done: 0 })))
     }
 }
 
-impl Block {
+impl OpenBlock {
     /// Codes the rest of the block's `area` pixels, a step each.
     #[inline(always)]
     fn code<C: Side>(&mut self, side: &mut C, area: usize) -> Result<(), Starved> {
-        let Recipe { domain, least, .. } = self.recipe;
+        let BlockRecipe { domain, least, .. } = self.recipe;
         while self.done < area {
             let at = self.tile.point(self.done);
             let given = if C::DECODES { 0 } else { self.tile.symbol(domain, at) - least };

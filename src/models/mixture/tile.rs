@@ -17,7 +17,7 @@ const SIDE: usize = MARGIN + BLOCK;
 /// How often each symbol occurs in a block.
 pub(super) type Histogram = [u16; SYMBOLS];
 /// The histograms of the left, upper-left and upper blocks.
-pub(super) type Neighbors = [Histogram; 3];
+pub(super) type NearHistograms = [Histogram; 3];
 
 /// What a block's symbols are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +30,7 @@ pub(super) enum Domain {
 
 /// Where a block lies in its image.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Site {
+pub(super) struct BlockSite {
     /// The width of the image.
     pub stride: usize,
     /// The block's first column.
@@ -41,7 +41,7 @@ pub(super) struct Site {
     pub rows_above: usize,
 }
 
-impl Site {
+impl BlockSite {
     pub fn width(self) -> usize {
         BLOCK.min(self.stride - self.column)
     }
@@ -54,7 +54,7 @@ impl Site {
 /// A copy of a block and its margins. What lies outside the image is zero, so the median predictor
 /// takes the left pixel in the first row and the upper one in the first column.
 pub(super) struct Tile {
-    site: Site,
+    site: BlockSite,
     pixels: [[u8; SIDE]; SIDE],
 }
 
@@ -67,7 +67,7 @@ pub(super) struct Point {
 
 impl Tile {
     /// Copies the block at `site` from `stripe`, whose rows follow the end of `history`.
-    pub fn gather(site: Site, history: &History, stripe: &[u8]) -> Self {
+    pub fn gather(site: BlockSite, history: &History, stripe: &[u8]) -> Self {
         let mut pixels = [[0; SIDE]; SIDE];
         let before = site.column.min(MARGIN);
         let (first, columns) = (site.column - before, MARGIN - before..MARGIN + site.width());
@@ -84,7 +84,7 @@ impl Tile {
 
     /// Copies the block to its place in `stripe`.
     pub fn scatter(&self, stripe: &mut [u8]) {
-        let Site { stride, column, height, .. } = self.site;
+        let BlockSite { stride, column, height, .. } = self.site;
         let width = self.site.width();
         for (row, target) in self.pixels[MARGIN..][..height].iter().zip(stripe.chunks_mut(stride)) {
             target[column..][..width].copy_from_slice(&row[MARGIN..][..width]);
@@ -127,7 +127,7 @@ impl Tile {
 
     /// On the image's top or left edge, the only neighbour stands in for the two that are missing.
     /// The first block's histograms are empty.
-    pub fn neighbors(&self, domain: Domain) -> Neighbors {
+    pub fn neighbors(&self, domain: Domain) -> NearHistograms {
         let before = MARGIN - self.site.column.min(BLOCK)..MARGIN;
         let above = MARGIN - self.site.rows_above.min(BLOCK)..MARGIN;
         let left = self.count(domain, before.clone(), self.rows());

@@ -1,27 +1,33 @@
-//! The three models, which differ in the domain of their blocks.
+//! The two mixtures that keep to one domain.
 
+use super::stripes::Stripes;
 use super::tile::Domain;
-
-/// What tells the three models apart.
-pub(super) trait Variant: Send + Sync + 'static {
-    /// The domain of every block, or `None` if each block names its own.
-    const DOMAIN: Option<Domain>;
-}
+use crate::model::{ModelVariant, Setup, SymbolModel};
 
 pub(super) struct OfPixels;
 
-impl Variant for OfPixels {
-    const DOMAIN: Option<Domain> = Some(Domain::Pixel);
+impl ModelVariant for OfPixels {
+    type Model = Stripes;
+
+    fn footprint(setup: &Setup<'_>) -> Option<usize> {
+        Stripes::footprint(setup)
+    }
+
+    fn build(setup: &Setup<'_>) -> Stripes {
+        Stripes::in_domain(setup, Some(Domain::Pixel))
+    }
 }
 
 pub(super) struct OfErrors;
 
-impl Variant for OfErrors {
-    const DOMAIN: Option<Domain> = Some(Domain::Error);
-}
+impl ModelVariant for OfErrors {
+    type Model = Stripes;
 
-pub(super) struct OfEither;
+    fn footprint(setup: &Setup<'_>) -> Option<usize> {
+        Stripes::footprint(setup)
+    }
 
-impl Variant for OfEither {
-    const DOMAIN: Option<Domain> = None;
+    fn build(setup: &Setup<'_>) -> Stripes {
+        Stripes::in_domain(setup, Some(Domain::Error))
+    }
 }
