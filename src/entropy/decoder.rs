@@ -77,6 +77,13 @@ impl<'a> Decoder<'a> {
         (Interval { low, range: state.range }, done)
     }
 
+    /// Whether it has read so far into the zeros after its input that no encoder can have
+    /// [ended the code](super::Encoder::pin_before_zeros) there.
+    #[inline(always)]
+    pub(crate) fn has_run_out(&self) -> bool {
+        self.now.end > self.wire.len() + WINDOW
+    }
+
     #[inline(always)]
     fn narrow(&mut self, (start, size): (u64, u64)) {
         let now = &mut self.now;

@@ -44,6 +44,18 @@ impl<'a> Encoder<'a> {
         self.interval = Interval::FULL;
     }
 
+    /// Ends the code with the fewest bytes that decode rightly if zeros follow them. Those that
+    /// were written stay, and the vector is made `least` long if it is shorter.
+    pub(crate) fn pin_before_zeros(mut self, least: usize) {
+        let Interval { low, range } = self.interval;
+        let gaps = (0..u64::BITS / 8).map(|kept| low.wrapping_neg() & u64::MAX >> (8 * kept));
+        self.raise(gaps.filter(|&gap| gap < range).max().unwrap_or(0));
+        let low = self.interval.low;
+        let len = (u64::BITS - low.trailing_zeros()).div_ceil(u8::BITS) as usize;
+        self.wire.extend_from_slice(&low.to_be_bytes()[..len]);
+        self.wire.resize(self.wire.len().max(least), 0);
+    }
+
     /// The length of the vector with the part of a byte that is still in the interval, in 65536ths
     /// of a bit. The difference of two readings is what the symbols between them cost.
     pub fn cost(&self) -> u64 {

@@ -18,7 +18,7 @@ use alloc::vec::Vec;
 use super::budget::Budget;
 use super::contract::{Entry, Halt, Setup};
 use super::history::History;
-use super::priors::Prepared;
+use super::priors::{Prepared, Primer};
 use super::tuning::Tuning;
 
 /// The content to encode. It is already in the history: the newest `len` bytes.
@@ -66,7 +66,7 @@ pub(crate) trait BlockModel: Send + Sync + Sized + 'static {
     fn new(setup: &Setup<'_>) -> Self;
 
     /// As [`SymbolModel::prepare`](super::SymbolModel::prepare).
-    fn prepare(_primer: &[u8]) -> Option<Prepared> {
+    fn prepare(_primer: Primer<'_>) -> Option<Prepared> {
         None
     }
 

@@ -7,7 +7,8 @@
 //! 1. It takes any bytes, and a span of any length that starts at any phase. A sample or pixel that
 //!    the span's end cuts is coded raw, and learnt from once it is whole.
 //! 2. It pushes every byte of the span to the history, on both sides, as soon as the byte is known,
-//!    and no byte beyond the span. It codes no symbol after pushing the last one.
+//!    and no byte beyond the span. It codes no symbol after pushing the last one, but for the end
+//!    of a [flagged](SpanEnd::Flagged) span.
 //! 3. A step reads its symbols, commits, and only then learns or pushes. After [`Halt::Starved`]
 //!    the same step is read again, so what it did before the commit must be harmless to repeat. A
 //!    step without symbols does not commit.
@@ -23,7 +24,7 @@ use fearless_simd::Simd;
 use super::budget::Budget;
 use super::float_mode::Arithmetic;
 use super::history::History;
-use super::priors::{Prepared, Priors};
+use super::priors::{Prepared, Primer, Priors};
 use crate::entropy::{Side, Starved};
 use crate::format::{Layout, Memory};
 
@@ -57,6 +58,29 @@ pub(crate) struct Choice {
     pub parameter: u32,
 }
 
+/// How the decoder learns where a span ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum SpanEnd {
+    /// From its control.
+    Length,
+    /// From a flag of the stream's after each such byte, for which the model must return.
+    Delimiter(u8),
+    /// From the model. The span ends a message. When encoding, the model says so in the same call
+    /// in which it pushes the last byte; on both sides it then [closes](Span::close) the span.
+    Flagged,
+}
+
+/// How a model's spans can end without a length. The wire of such a span must not depend on
+/// [`Span::left`], of which the decoder knows only a bound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Delimiting {
+    Never,
+    /// At a [`SpanEnd::Delimiter`].
+    ByByte,
+    /// As [`SpanEnd::Flagged`].
+    ByModel,
+}
+
 /// The span that is being coded.
 #[derive(Debug)]
 pub(crate) struct Span<'a> {
@@ -64,8 +88,7 @@ pub(crate) struct Span<'a> {
     pub input: &'a [u8],
     /// The position in the history at which the span ends.
     pub end: u64,
-    /// Only for a model that [heeds delimiters](SymbolModel::HEEDS_DELIMITERS): a byte after which it must return.
-    pub delimiter: Option<u8>,
+    pub ending: SpanEnd,
     /// When encoding, what the search chose. When decoding, a forward model leaves here
     /// something that differs whenever what was sent does.
     pub choice: Choice,
@@ -78,6 +101,18 @@ impl<'a> Span<'a> {
     #[inline(always)]
     pub fn left(&self) -> usize {
         (self.end - self.history.end()) as usize
+    }
+
+    /// The byte after which the model must return, if there is one.
+    #[inline(always)]
+    pub fn delimiter(&self) -> Option<u8> {
+        if let SpanEnd::Delimiter(byte) = self.ending { Some(byte) } else { None }
+    }
+
+    /// Ends a [flagged](SpanEnd::Flagged) span after the bytes that are pushed.
+    #[inline(always)]
+    pub fn close(&mut self) {
+        (self.end, self.ending) = (self.history.end(), SpanEnd::Length);
     }
 
     /// Whether the span is complete or the budget spent.
@@ -120,9 +155,7 @@ pub(crate) enum Alignment {
 
 /// A model that codes one step at a time through the range coder, written once for both sides.
 pub(crate) trait SymbolModel: Send + Sync + Sized + 'static {
-    /// Whether the model returns after each [`Span::delimiter`]. Its wire must then not depend on
-    /// [`Span::left`], of which the decoder knows only a bound.
-    const HEEDS_DELIMITERS: bool = false;
+    const DELIMITING: Delimiting = Delimiting::Never;
 
     /// Whether floats decide any of what it decodes. The mixer's bells are worked out in floats.
     const ARITHMETIC: Arithmetic = Arithmetic::Integers;
@@ -138,7 +171,7 @@ pub(crate) trait SymbolModel: Send + Sync + Sized + 'static {
     fn new(setup: &Setup<'_>) -> Self;
 
     /// What the model makes of a profile's primer, once for all streams. [`Priors::get`] finds it.
-    fn prepare(_primer: &[u8]) -> Option<Prepared> {
+    fn prepare(_primer: Primer<'_>) -> Option<Prepared> {
         None
     }
 

@@ -3,13 +3,14 @@
 use alloc::boxed::Box;
 
 use super::block::BlockModel;
-use super::contract::{Alignment, Setup, SymbolModel};
+use super::contract::{Alignment, Delimiting, Setup, SymbolModel};
 use super::dry_run::DryRun;
 use super::estimator::{Estimator, Terms};
 use super::float_mode::Arithmetic;
 use super::history::History;
 use super::live::{LiveDecoder, LiveEncoder};
-use super::priors::Prepared;
+use super::packet::Packets;
+use super::priors::{Prepared, Primer};
 use crate::format::{Effort, Format, Layout, Model, Shape};
 
 /// Whether a switch to a model carries a layout and a phase.
@@ -40,7 +41,7 @@ pub(crate) struct Definition {
     pub since: Format,
     pub coding: Coding,
     pub geometry: Geometry,
-    pub heeds_delimiters: bool,
+    pub delimiting: Delimiting,
     pub arithmetic: Arithmetic,
     footprint: fn(&Setup<'_>) -> Option<usize>,
     pub decoder: fn(&Setup<'_>) -> LiveDecoder,
@@ -52,7 +53,8 @@ pub(crate) struct Definition {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Encoding {
     pub encoder: fn(&Setup<'_>) -> LiveEncoder,
-    pub prepare: fn(&[u8]) -> Option<Prepared>,
+    pub prepare: fn(Primer<'_>) -> Option<Prepared>,
+    pub packets: Option<Packets>,
     pub alignment: fn(Layout) -> Alignment,
     pub pricing: Pricing,
 }
@@ -122,13 +124,14 @@ impl Definition {
             since: Format::V1,
             coding: Coding::Symbols,
             geometry,
-            heeds_delimiters: M::HEEDS_DELIMITERS,
+            delimiting: M::DELIMITING,
             arithmetic: M::ARITHMETIC,
             footprint: M::footprint,
             decoder: |setup| LiveDecoder::Symbols(Box::new(M::new(setup))),
             encoding: Some(Encoding {
                 encoder: |setup| LiveEncoder::Symbols(Box::new(M::new(setup))),
                 prepare: M::prepare,
+                packets: None,
                 alignment: M::alignment,
                 pricing,
             }),
@@ -144,13 +147,14 @@ impl Definition {
             since: Format::V2,
             coding: Coding::Blocks,
             geometry,
-            heeds_delimiters: false,
+            delimiting: Delimiting::Never,
             arithmetic: Arithmetic::Integers,
             footprint: M::footprint,
             decoder: |setup| LiveDecoder::Blocks(Box::new(M::new(setup))),
             encoding: Some(Encoding {
                 encoder: |setup| LiveEncoder::Blocks(Box::new(M::new(setup))),
                 prepare: M::prepare,
+                packets: None,
                 alignment: |layout| Alignment::Prefers(layout.period()),
                 pricing: Pricing::Direct,
             }),
@@ -174,6 +178,14 @@ impl Definition {
     /// The same model, which formats before `since` lack.
     pub const fn since(self, since: Format) -> Self {
         Self { since, ..self }
+    }
+
+    /// The same, and it codes packets too.
+    pub const fn with_packets(mut self, packets: Packets) -> Self {
+        if let Some(encoding) = &mut self.encoding {
+            encoding.packets = Some(packets);
+        }
+        self
     }
 
     /// The same without a pointer to any code of the encoder, which the linker can then leave out.

@@ -4,26 +4,28 @@ use alloc::{boxed::Box, vec::Vec};
 use core::fmt;
 
 use super::budget::Budget;
-use super::contract::{Choice, Entry, Span};
+use super::contract::{Choice, Entry, Span, SpanEnd};
 use super::history::History;
 use super::live::SymbolEncoder;
 use crate::entropy::{BIT, Encoder, Interval};
 
 pub(crate) struct DryRun<M: ?Sized = dyn SymbolEncoder> {
     pub model: Box<M>,
-    history: History,
+    pub history: History,
     interval: Interval,
     /// The wire of the open span, and the length of that before it.
     wire: Vec<u8>,
     earlier: u64,
     /// The position in the history at which the open span ends.
     end: u64,
+    /// How every span ends. It is never at a delimiter.
+    pub ending: SpanEnd,
 }
 
 impl<M: SymbolEncoder + ?Sized> DryRun<M> {
     pub fn new(model: Box<M>, history: History) -> Self {
-        let end = history.end();
-        Self { model, history, interval: Interval::FULL, wire: Vec::new(), earlier: 0, end }
+        let (end, ending) = (history.end(), SpanEnd::Length);
+        Self { model, history, interval: Interval::FULL, wire: Vec::new(), earlier: 0, end, ending }
     }
 
     /// Opens a span of `len` bytes.
@@ -38,7 +40,7 @@ impl<M: SymbolEncoder + ?Sized> DryRun<M> {
     /// span is complete.
     pub fn advance(&mut self, input: &[u8], budget: &mut Budget) -> bool {
         let (history, choice) = (&mut self.history, Choice::default());
-        let mut span = Span { input, end: self.end, delimiter: None, choice, history, budget };
+        let mut span = Span { input, end: self.end, ending: self.ending, choice, history, budget };
         while !span.is_paused() {
             self.model.encode(&mut self.interval, &mut self.wire, &mut span);
         }

@@ -16,6 +16,7 @@ pub(crate) mod least_squares;
 mod live;
 pub(crate) mod mixer;
 pub(crate) mod odds;
+mod packet;
 mod priors;
 mod sheet;
 mod tuning;
@@ -23,7 +24,9 @@ mod tuning;
 pub(crate) use block::{Block, BlockModel, Invalid, Outcome};
 pub(crate) use budget::Budget;
 pub(crate) use chunk::{Chunk, Held};
-pub(crate) use contract::{Alignment, Choice, Entry, Halt, Setup, Span, SymbolModel};
+pub(crate) use contract::{
+    Alignment, Choice, Delimiting, Entry, Halt, Setup, Span, SpanEnd, SymbolModel,
+};
 pub(crate) use costs::{CELL, CHUNK, CellCosts, LEAST_JUDGED, flat, total};
 pub(crate) use definition::{Coding, Definition, Geometry, ModelVariant, Offered, Pricing, Target};
 pub(crate) use dry_run::DryRun;
@@ -34,6 +37,9 @@ pub(crate) use history::History;
 pub(crate) use live::{LiveDecoder, LiveEncoder};
 #[cfg(test)]
 pub(crate) use live::{SymbolDecoder, SymbolEncoder};
-pub(crate) use priors::{Prepared, Priors};
+pub(crate) use packet::{
+    FIRST_TAG, LONGEST_PACKED, PacketFault, PacketModel, PacketTables, Packets,
+};
+pub(crate) use priors::{Prepared, Primer, Priors};
 pub(crate) use sheet::{DEAREST_CELL, Resolution, Sheet};
 pub(crate) use tuning::{Parse, Tuning};

@@ -6,7 +6,7 @@ use super::Catalog;
 use crate::entropy::meter::widest_step;
 use crate::entropy::{Interval, MAX_STEP};
 use crate::format::{Format, GOLDEN, Memory};
-use crate::model::{Budget, Choice, Coding, Definition, Entry, History, Setup, Span};
+use crate::model::{Budget, Choice, Coding, Definition, Entry, History, Setup, Span, SpanEnd};
 use crate::profile::Profile;
 
 /// Some layout of each kind, with the widest samples and pixels.
@@ -48,7 +48,8 @@ fn decode(definition: &Definition, setup: &Setup<'_>, mut wire: &[u8]) {
         let end = history.end() + len;
         while history.end() < end {
             let (choice, budget) = (Choice::default(), &mut Budget::new());
-            let mut span = Span { input: &[], end, delimiter: None, choice, history, budget };
+            let mut span =
+                Span { input: &[], end, ending: SpanEnd::Length, choice, history, budget };
             if model.decode(&mut interval, &mut wire, &mut span).is_err() {
                 return;
             }

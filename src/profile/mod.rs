@@ -5,6 +5,7 @@ mod corpus;
 mod error;
 mod file;
 mod histograms;
+mod messages;
 mod primer;
 mod priors;
 mod quantizer;
@@ -13,4 +14,5 @@ pub mod train;
 mod trainer;
 mod trial;
 
+pub(crate) use priors::PacketForm;
 pub use shared::Profile;

@@ -1,13 +1,14 @@
 //! From samples to a profile.
 
-use alloc::{sync::Arc, vec::Vec};
+use alloc::vec::Vec;
 use core::fmt;
 
 use super::classify::Contexts;
 use super::corpus::{Corpus, LEAST_BYTES, Split};
 use super::error::ProfileError;
+use super::file::Contents;
 use super::histograms::ContextMap;
-use super::priors::prepare;
+use super::messages::Messages;
 use super::shared::Profile;
 use super::{primer, quantizer, trial};
 use crate::format::{Model, SettingError};
@@ -33,6 +34,7 @@ use crate::models::text::MAX_PRIMER;
 #[derive(Clone, Default)]
 pub struct Trainer {
     corpus: Corpus,
+    messages: Messages,
     classes: Option<usize>,
 }
 
@@ -61,6 +63,16 @@ impl Trainer {
         self.corpus.add(sample);
     }
 
+    /// Adds one whole message. The profile then also knows how messages start and end, which makes
+    /// short [packets](crate::packet) smaller by a third.
+    ///
+    /// Its primer is drawn from these messages alone, up to 32 KiB of each. Its file is of version
+    /// 2, which release 0.1 cannot read.
+    pub fn add_message(&mut self, message: &[u8]) {
+        self.corpus.add(message);
+        self.messages.add(message);
+    }
+
     /// Trains a profile on the samples so far.
     ///
     /// This can take seconds and does not yield; keep it off an async runtime's threads.
@@ -74,24 +86,26 @@ impl Trainer {
         }
         let (classes, favorite) = self.rehearse(&Split::new(content));
         let contexts = Contexts::new(content);
-        let trained = contexts.trained(&quantizer::quantize(&contexts.histograms, classes));
-        Ok(Profile::new(prepare(primer::choose(content, MAX_PRIMER), trained, favorite)))
+        let mut trained = contexts.trained(&quantizer::quantize(&contexts.histograms, classes));
+        trained.favorite = favorite;
+        let joined = || (primer::choose(content, MAX_PRIMER), Vec::new());
+        let (primer, ends) = self.messages.primer().unwrap_or_else(joined);
+        Ok(Profile::new(Contents { primer, ends, trained }))
     }
 
     /// Trains on part of the samples and codes the rest, to find the number of classes and the
     /// better model. On the samples that it was fitted to, more classes would always look better.
     fn rehearse(&self, split: &Split<'_>) -> (usize, Favorite) {
         let contexts = Contexts::new(&split.training);
-        let cost = |model, primer, map: &ContextMap| {
-            let priors = prepare(primer, contexts.trained(map), Favorite::Text);
-            trial::cost(model, &Arc::new(priors), &split.held_out)
+        let cost = |model, primer: &[u8], map: &ContextMap| {
+            trial::cost(model, primer, contexts.trained(map), &split.held_out)
         };
-        let classes_cost = |map: &ContextMap| cost(Model::Classes, Vec::new(), map);
+        let classes_cost = |map: &ContextMap| cost(Model::Classes, &[], map);
         let map = match self.classes {
             Some(count) => quantizer::quantize(&contexts.histograms, count),
             None => quantizer::cheapest(&contexts.histograms, MAX_CLASSES, classes_cost),
         };
-        let text_cost = cost(Model::Text, primer::choose(&split.training, MAX_PRIMER), &map);
+        let text_cost = cost(Model::Text, &primer::choose(&split.training, MAX_PRIMER), &map);
         let favorite =
             if classes_cost(&map) < text_cost { Favorite::Classes } else { Favorite::Text };
         (self.classes.unwrap_or(map.classes()), favorite)

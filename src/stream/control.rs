@@ -2,12 +2,13 @@
 //!
 //! A span's end is an escape from its model. Paying for that at every step would be slow, so the
 //! escape is coded in one of two quicker forms: as the span's length, or as a flag after each
-//! *delimiter*, the byte that came last before the last flush.
+//! *delimiter*, the byte that came last before the last flush. A model that can foresee where a
+//! message ends codes that flag itself.
 
 use super::geometry::code_layout;
 use crate::entropy::{AdaptiveBit, Interval, Side, Starved};
 use crate::format::{Format, MAGIC, SHAPELESS, Shape};
-use crate::model::{Coding, Geometry, Halt, Target};
+use crate::model::{Coding, Delimiting, Geometry, Halt, SpanEnd, Target};
 use crate::models::Catalog;
 
 #[derive(Clone, Copy, Debug)]
@@ -27,7 +28,7 @@ pub(super) struct SpanHead {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Extent {
     Bytes(usize),
-    /// Up to a delimiter whose flag is set.
+    /// Up to a delimiter whose flag is set, or to where the model says.
     Delimited,
     /// The code is pinned, and blocks follow.
     Blocks,
@@ -206,7 +207,7 @@ impl<'a, C: Side> Reader<'a, C> {
         if target.definition.coding == Coding::Blocks {
             return Ok(SpanHead { target, extent: Extent::Blocks });
         }
-        if target.definition.heeds_delimiters
+        if target.definition.delimiting != Delimiting::Never
             && self.flag(Context::IsDelimited, 0, extent == Some(Extent::Delimited))
         {
             return Ok(SpanHead { target, extent: Extent::Delimited });
@@ -297,6 +298,19 @@ impl Controls {
             len: 0,
         };
         Self { bits: [AdaptiveBit::EVEN; _], past, delimiters: 0, delimiter: b'\n' }
+    }
+
+    /// How the span whose control came last ends.
+    pub fn span_end(&self) -> SpanEnd {
+        match self.past.control {
+            Control::Span(SpanHead { target, extent: Extent::Delimited }) => {
+                match target.definition.delimiting {
+                    Delimiting::ByModel => SpanEnd::Flagged,
+                    _ => SpanEnd::Delimiter(self.delimiter),
+                }
+            }
+            _ => SpanEnd::Length,
+        }
     }
 
     /// The length that a span can have at almost no cost.

@@ -6,6 +6,7 @@ pub mod content;
 pub mod drive;
 pub mod feeds;
 pub mod pack;
+pub mod protocol;
 pub mod signals;
 
 use proptest::test_runner::{Config, RngSeed};

@@ -10,6 +10,7 @@ use crate::common::cases::PROFILE;
 use crate::common::content::{self, Rng, TYPES};
 use crate::common::drive::{Slices, feed};
 use crate::common::feeds::FEEDS;
+use crate::common::protocol::readings;
 use crate::common::signals::{SIGNALS, extremes, fill_values, records, smooth};
 
 pub struct Recipe {
@@ -138,6 +139,12 @@ fn matches() -> Vec<Part> {
     text().into_iter().chain(ends).collect()
 }
 
+/// Messages with a length field and a counter, each with a flush.
+fn messages(count: usize) -> Vec<Part> {
+    let part = |message| Part::new("bytes", message).flushed(Flushes::Every(usize::MAX));
+    readings(count, 1).into_iter().map(part).collect()
+}
+
 /// Every type in both byte orders, cut within samples, and then the widest frames.
 fn types() -> Vec<Part> {
     let names = TYPES
@@ -227,6 +234,7 @@ pub static RECIPES: LazyLock<Vec<Recipe>> = LazyLock::new(|| {
     let only = |model| Options::new().models([model]);
     let best = |options: Options| options.effort(Effort::Best);
     let numbers = |options: Options| options.models([Numbers]).effort(Effort::Fast);
+    let second = |options: Options| options.format(Format::V2);
     let primed = |options: Options| options.profile(PROFILE.clone());
     let lines = |len| vec![Part::new("bytes", content::log(len, 9)).flushed(Flushes::Lines)];
     let recipes = [
@@ -249,6 +257,10 @@ pub static RECIPES: LazyLock<Vec<Recipe>> = LazyLock::new(|| {
         ("text-primed", primed(Options::new()), lines(6000)),
         ("text-primed-64k", primed(class(64)), lines(2000)),
         ("text-best-primed", primed(best(Options::new())), lines(6000)),
+        ("text-2", second(only(Text)), [text(), messages(400)].concat()),
+        ("text-2-128k", second(class(128).models([Text])), [messages(300), lines(20_000)].concat()),
+        ("text-2-best", second(best(only(Text))), [lines(12_000), messages(200)].concat()),
+        ("text-2-primed", second(primed(Options::new())), [lines(3000), messages(40)].concat()),
         ("classes", primed(only(Classes)), lines(6000)),
         ("classes-long", primed(only(Classes)), vec![Part::new("bytes", b"ab".repeat(9000))]),
         ("samples-wild", class(64).models([Samples]), wild_samples()),

@@ -7,7 +7,7 @@ use fearless_simd::Simd;
 use super::counts::ByteCounts;
 use super::trained::{Context, Trained};
 use crate::entropy::Side;
-use crate::model::{Halt, Priors, Setup, Span, SymbolModel};
+use crate::model::{Delimiting, Halt, Priors, Setup, Span, SymbolModel};
 
 /// The work of one byte.
 const BYTE_WORK: usize = 40;
@@ -20,7 +20,7 @@ pub(super) struct Classes {
 }
 
 impl SymbolModel for Classes {
-    const HEEDS_DELIMITERS: bool = true;
+    const DELIMITING: Delimiting = Delimiting::ByByte;
 
     fn footprint(setup: &Setup<'_>) -> Option<usize> {
         Some(FIXED_FOOTPRINT + Trained::of(setup.priors?).counts().len() * ByteCounts::FOOTPRINT)
@@ -49,7 +49,7 @@ impl SymbolModel for Classes {
             context = context.then(byte);
             span.history.push(byte);
             span.budget.spend(BYTE_WORK);
-            if span.delimiter == Some(byte) {
+            if span.delimiter() == Some(byte) {
                 break;
             }
         }

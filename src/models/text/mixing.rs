@@ -1,33 +1,40 @@
-//! Coding one nibble under the mix of all slots and matches, and learning from it.
+//! Coding one nibble under the mix of all slots and guesses, and learning from it.
 
 use core::hint::select_unpredictable;
 
 use fearless_simd::{i16x16, prelude::*};
 
-use super::cursor::Cursor;
-use super::matcher::Match;
-use super::nibble::{self, Half, Outcome, path, squash};
-use super::recipe::{MOST_CONTEXTS, MOST_INPUTS, Recipe};
-use super::slots::{Bucket, DIRECT, Direct, Spot, Way, visits};
-use super::streak::{FAMILIARITIES, STANDINGS, Streak};
-use super::table::Table;
-use super::weights::{Inputs, Weights};
+use super::nibble::{self, Half, Lanes, Outcome, path, squash};
+use super::sizes::{STRIDE, Sizes};
+use super::slots::{Bucket, DIRECT, Direct, Places, Spot, Way, visits_in};
+use super::table::{Room, Table, hash};
+use super::weights::{FAMILIARITIES, Inputs, Mix, STANDINGS, Weights};
+use super::weights::{MOST_CONTEXTS, MOST_GUESSES, MOST_INPUTS};
 use crate::entropy::{Side, Starved};
 use crate::simd::apart_in_debug;
 
-/// The logit that a match puts on the path of its guess.
-const MATCH_LOGIT: i16 = 9000;
+/// The logit that a guess puts on its path.
+const GUESS_LOGIT: i16 = 9000;
 
-/// A hash for each of the recipe's contexts, and where they lead for one nibble.
-pub(super) type Hashes = [u64; MOST_CONTEXTS];
+/// A key or its hash for each context, and where they lead for one nibble.
+pub(super) type Keys = [u64; MOST_CONTEXTS];
 pub(super) type Spots = [Spot; MOST_CONTEXTS];
+
+/// The contexts share one table, so each is marked with its number.
+#[inline(always)]
+pub(super) fn hashes<R: Mix>(mut keys: Keys) -> Keys {
+    for (number, key) in (1..).zip(&mut keys[..R::CONTEXTS]) {
+        *key = hash(key.wrapping_add(number << 56));
+    }
+    keys
+}
 
 /// Finds the buckets of a nibble, and starts to fetch them.
 #[inline(always)]
-pub(super) fn locate<S: Simd, R: Recipe>(
+pub(super) fn locate<S: Simd, R: Mix>(
     simd: S,
     table: &Table<Bucket>,
-    hashes: &Hashes,
+    hashes: &Keys,
     half: Half,
 ) -> Spots {
     let mut spots = Spots::default();
@@ -37,23 +44,43 @@ pub(super) fn locate<S: Simd, R: Recipe>(
     spots
 }
 
-/// What is known before a nibble.
-pub(super) struct Question<'a, R> {
-    pub half: Half,
-    /// Whether a flag has said that the byte is not the leading guess.
-    pub refused: bool,
-    pub cursor: &'a Cursor<R>,
-    pub recipe: &'a R,
-    pub spots: &'a Spots,
+/// How many of `thresholds` a length has reached.
+pub(super) const fn steps(length: u8, thresholds: &[u8]) -> u8 {
+    match thresholds {
+        [first, rest @ ..] if length >= *first => 1 + steps(length, rest),
+        _ => 0,
+    }
 }
 
-impl<R: Recipe> Question<'_, R> {
-    /// The streak of a match, unless its guess was refused.
-    #[inline(always)]
-    fn streak(&self, of: &Match) -> Streak {
-        let is_refused = self.refused & (of.guess == self.cursor.lead().guess);
-        select_unpredictable(is_refused, Streak::REFUSED, of.streak)
-    }
+/// A byte that may come next.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Guess {
+    pub byte: u8,
+    /// Which of its 64 own weights it takes.
+    pub strength: u8,
+}
+
+/// What is known before a nibble.
+pub(super) struct Question {
+    pub half: Half,
+    /// The byte before this one.
+    pub last: u8,
+    /// The first leads.
+    pub guesses: [Guess; MOST_GUESSES],
+    /// How the lead has fared, from 0 to 6 for its slot, and from 1 to 4 for the first shared set.
+    pub kind: u8,
+    pub standing: u8,
+    /// The row of the second shared set, if there is one.
+    pub selector: usize,
+    pub spots: Spots,
+}
+
+/// The chances for a nibble, and what they were mixed from.
+struct Prediction<S: Simd> {
+    chances: i16x16<S>,
+    inputs: Inputs<S>,
+    places: Places,
+    ways: [Way; MOST_CONTEXTS],
 }
 
 /// All that learns from nibbles.
@@ -64,7 +91,56 @@ pub(super) struct Mixer<R> {
     pub weights: Weights<R>,
 }
 
-impl<R: Recipe> Mixer<R> {
+impl<R: Mix> Mixer<R> {
+    pub fn new(first: &Sizes<usize>, rooms: &Sizes<Room>) -> Self {
+        Self {
+            direct: Direct {
+                high: Table::new(Lanes::ZERO, first.high, rooms.high),
+                low: Table::new(Lanes::ZERO, first.low, rooms.low),
+                guess: Table::new(Lanes::ZERO, first.guess, rooms.guess),
+            },
+            hashed: Table::new(Bucket::EMPTY, first.hashed, rooms.hashed),
+            weights: Weights::new(),
+        }
+    }
+
+    /// A copy in other rooms, which are no smaller.
+    pub fn copy(&self, rooms: &Sizes<Room>) -> Self {
+        Self {
+            direct: Direct {
+                high: self.direct.high.copy(rooms.high),
+                low: self.direct.low.copy(rooms.low),
+                guess: self.direct.guess.copy(rooms.guess),
+            },
+            hashed: self.hashed.copy(rooms.hashed),
+            weights: self.weights.clone(),
+        }
+    }
+
+    /// Lowers the rate of learning and grows the tables. Returns how many bytes that added.
+    pub fn grow(&mut self, mixed: u64, goals: &Sizes<usize>) -> usize {
+        self.weights.settle(mixed);
+        self.hashed.grow(goals.hashed, STRIDE)
+            + self.direct.low.double(goals.low)
+            + self.direct.guess.double(goals.guess)
+    }
+
+    /// Codes a nibble, and learns nothing. The step is not committed.
+    #[inline(always)]
+    pub fn code_frozen<S: Simd>(
+        &self,
+        simd: S,
+        side: &mut impl Side,
+        question: &Question,
+        given: u8,
+    ) -> u8 {
+        apart_in_debug(
+            simd,
+            #[inline(always)]
+            || nibble::code(side, &self.predict(simd, question).chances.to_array(), given),
+        )
+    }
+
     /// Codes a nibble as one step, and learns from it. `then` is told the nibble between the two,
     /// so that what it fetches is on its way from memory during the learning.
     #[inline(always)]
@@ -72,64 +148,63 @@ impl<R: Recipe> Mixer<R> {
         &mut self,
         simd: S,
         side: &mut impl Side,
-        question: Question<'_, R>,
+        question: &Question,
         given: u8,
         then: impl FnOnce(&Table<Bucket>, u8),
     ) -> Result<u8, Starved> {
         apart_in_debug(
             simd,
             #[inline(always)]
-            || self.mix(simd, side, question, given, then),
+            || {
+                let prediction = self.predict(simd, question);
+                let nibble = nibble::code(side, &prediction.chances.to_array(), given);
+                side.commit()?;
+                then(&self.hashed, nibble);
+                self.learn(simd, &prediction, &question.spots, nibble);
+                Ok(nibble)
+            },
         )
     }
 
     #[inline(always)]
-    fn mix<S: Simd>(
-        &mut self,
-        simd: S,
-        side: &mut impl Side,
-        question: Question<'_, R>,
-        given: u8,
-        then: impl FnOnce(&Table<Bucket>, u8),
-    ) -> Result<u8, Starved> {
-        let Question { half, cursor, spots, .. } = question;
-        let (lead, spots) = (cursor.lead(), &spots[..R::CONTEXTS]);
-        let traits = question.streak(lead).traits();
+    fn predict<S: Simd>(&self, simd: S, question: &Question) -> Prediction<S> {
+        let (half, lead) = (question.half, question.guesses[0].byte);
         let (mut logits, mut own) = ([i16x16::splat(simd, 0); MOST_INPUTS], [0; MOST_INPUTS]);
 
-        let direct = self.direct.slots(half, cursor.recent as u8, lead.guess, traits.kind);
-        for (input, slot) in direct.iter().enumerate() {
-            (logits[input], own[input]) = (slot.load(simd), visits(slot));
+        let places = self.direct.places(half, question.last, lead, question.kind);
+        for (input, slot) in self.direct.slots(places).into_iter().enumerate() {
+            logits[input] = slot.load(simd);
         }
         let mut ways = [Way::default(); MOST_CONTEXTS];
-        for (which, &spot) in spots.iter().enumerate() {
-            (logits[DIRECT + which], own[DIRECT + which], ways[which]) =
-                self.hashed[spot.place].find(simd, spot);
+        for (which, &spot) in question.spots[..R::CONTEXTS].iter().enumerate() {
+            (logits[DIRECT + which], ways[which]) = self.hashed[spot.place].find(simd, spot);
         }
-        for (which, each) in cursor.matches().iter().enumerate() {
-            let logit = select_unpredictable(half.allows(each.guess), MATCH_LOGIT, 0);
-            logits[R::SLOTS + which] = path(half.of(each.guess)).load(simd) * logit;
-            own[R::SLOTS + which] = question.streak(each).traits().strength.into();
+        for input in 0..R::SLOTS {
+            own[input] = visits_in(logits[input]);
+        }
+        for (which, guess) in question.guesses[..R::GUESSES].iter().enumerate() {
+            let logit = select_unpredictable(half.allows(guess.byte), GUESS_LOGIT, 0);
+            logits[R::SLOTS + which] = path(half.of(guess.byte)).load(simd) * logit;
+            own[R::SLOTS + which] = guess.strength.into();
         }
 
-        let standing = select_unpredictable(half.allows(lead.guess), traits.standing, 0);
+        let standing = select_unpredictable(half.allows(lead), question.standing, 0);
         let row = own[DIRECT].min(FAMILIARITIES - 1) * STANDINGS + usize::from(standing);
-        let inputs = Inputs { half, logits, own, rows: [row, question.recipe.selector()] };
-        let weights = self.weights.choose(&inputs);
-        let chances = squash(simd, weights.mix(simd, &inputs));
-        let nibble = nibble::code(side, &chances, given);
-        side.commit()?;
-        then(&self.hashed, nibble);
+        let inputs = Inputs { half, logits, own, rows: [row, question.selector] };
+        Prediction { chances: squash(simd, self.weights.mix(simd, &inputs)), inputs, places, ways }
+    }
 
-        let outcome = Outcome::new(simd, nibble);
-        weights.learn(simd, &inputs, outcome, chances);
+    #[inline(always)]
+    fn learn<S: Simd>(&mut self, simd: S, prediction: &Prediction<S>, spots: &Spots, nibble: u8) {
+        let (outcome, inputs) = (Outcome::new(simd, nibble), &prediction.inputs);
+        self.weights.learn(simd, inputs, outcome, prediction.chances);
+        let direct = self.direct.slots_mut(prediction.places);
         for (slot, &found) in direct.into_iter().zip(&inputs.logits) {
             slot.store(outcome.teach(simd, found));
         }
-        for (which, &spot) in spots.iter().enumerate() {
+        for (which, &spot) in spots[..R::CONTEXTS].iter().enumerate() {
             let taught = outcome.teach(simd, inputs.logits[DIRECT + which]);
-            self.hashed[spot.place].store(spot, ways[which], taught);
+            self.hashed[spot.place].store(spot, prediction.ways[which], taught);
         }
-        Ok(nibble)
     }
 }

@@ -1,52 +1,47 @@
 //! `text`: any bytes, predicted from their contexts and from matches.
 //!
-//! Where a match's guess has been reliable, a byte is first tried as one flag ([`gate`]). Any other
-//! byte is two nibbles. A nibble's fifteen binary decisions are the lanes of one vector
-//! ([`nibble`]): each context has a slot of fifteen logits ([`slots`]), and one multiplication
-//! weighs them all ([`weights`], [`mixing`]). The two efforts share this body and differ in their
-//! [`recipe`]. `docs/format/text.md` is the specification.
+//! Each format has a model of its own ([`v1`], [`v2`]), at two efforts. They share how a byte is
+//! mixed: it is two nibbles, and a nibble's fifteen binary decisions are the lanes of one vector
+//! ([`nibble`]). Each context has a slot of fifteen logits ([`slots`]), and one multiplication
+//! weighs them all ([`weights`], [`mixing`]).
 
-mod cursor;
 mod estimate;
-mod gate;
-mod matcher;
+mod index;
 mod mixing;
-mod model;
 mod nibble;
+mod past;
 mod primed;
-mod recipe;
 mod records;
 mod sizes;
 mod slots;
-mod state;
-mod step;
-mod streak;
+mod structure;
 mod table;
-#[cfg(test)]
-mod tests;
+mod trust;
+mod v1;
+mod v2;
 mod weights;
 
 use self::estimate::TextEstimator;
-use self::recipe::{Best, Normal};
-use self::state::Text;
-use crate::format::{Effort, Model};
-use crate::model::Definition;
+use crate::format::{Effort, Format, Model};
+use crate::model::{Definition, SymbolModel};
 
 pub(crate) use self::primed::MAX_PRIMER;
 
+const fn definition<M: SymbolModel>(number: u8, effort: Effort) -> Definition {
+    Definition::estimated::<M>(
+        number,
+        Model::Text,
+        effort,
+        TextEstimator::TERMS,
+        TextEstimator::build,
+    )
+}
+
 pub(super) const DEFINITIONS: &[Definition] = &[
-    Definition::estimated::<Text<Normal>>(
-        5,
-        Model::Text,
-        Effort::Normal,
-        TextEstimator::TERMS,
-        TextEstimator::build,
-    ),
-    Definition::estimated::<Text<Best>>(
-        6,
-        Model::Text,
-        Effort::Best,
-        TextEstimator::TERMS,
-        TextEstimator::build,
-    ),
+    definition::<v1::Text<v1::Normal>>(5, Effort::Normal),
+    definition::<v1::Text<v1::Best>>(6, Effort::Best),
+    definition::<v2::Text<v2::Normal>>(20, Effort::Normal)
+        .since(Format::V2)
+        .with_packets(v2::PACKETS),
+    definition::<v2::Text<v2::Best>>(21, Effort::Best).since(Format::V2),
 ];

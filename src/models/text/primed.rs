@@ -1,12 +1,11 @@
-//! The model's state after a profile's primer.
+//! A model's state after a profile's primer.
 
 use alloc::{boxed::Box, vec::Vec};
 
-use super::recipe::Recipe;
-use super::sizes;
-use super::state::Text;
 use crate::format::Memory;
-use crate::model::{DryRun, Entry, History};
+use crate::model::{
+    Delimiting, DryRun, Entry, History, Prepared, Primer, Setup, SpanEnd, SymbolModel,
+};
 
 /// The longest primer.
 pub(crate) const MAX_PRIMER: usize = 128 << 10;
@@ -15,34 +14,49 @@ pub(crate) const MAX_PRIMER: usize = 128 << 10;
 /// which takes about half a millisecond on pages that are new.
 const LARGEST_CLASS: usize = 1 << 20;
 
-/// A state for each class that the recipe can use, in rising order. Cutting a large state down
+/// A model that can be taught once, and copied for each stream.
+pub(super) trait Primable: Sized {
+    fn fits(memory: Memory) -> bool;
+
+    fn fresh(memory: Memory) -> Self;
+
+    /// A copy for the same class or a larger one.
+    fn copy(&self, memory: Memory) -> Self;
+}
+
+/// A state for each class that the model can use, in rising order. Cutting a large state down
 /// would lose most of what it knows.
-#[derive(Debug)]
-pub(super) struct Primed<R>(Vec<(Memory, Text<R>)>);
+struct States<T>(Vec<(Memory, T)>);
 
-impl<R: Recipe> Primed<R> {
-    /// `primer` is at most [`MAX_PRIMER`] bytes.
-    pub fn new(primer: &[u8]) -> Self {
-        let classes = (0..).map_while(Memory::from_code);
-        let classes = classes
-            .take_while(|memory| memory.bytes() <= LARGEST_CLASS)
-            .filter(|&memory| sizes::rooms::<R>(memory).is_some());
-        Self(classes.map(|memory| (memory, taught(primer, memory))).collect())
-    }
+pub(super) fn prepare<T: Primable + SymbolModel>(primer: Primer<'_>) -> Prepared {
+    let classes = (0..).map_while(Memory::from_code);
+    let classes = classes
+        .take_while(|memory| memory.bytes() <= LARGEST_CLASS)
+        .filter(|&memory| T::fits(memory));
+    Box::new(States::<T>(classes.map(|memory| (memory, taught(primer, memory))).collect()))
+}
 
-    /// The model that a stream of the class starts from.
-    pub fn start(&self, memory: Memory) -> Text<R> {
-        let state = self.0.iter().rfind(|(class, _)| *class <= memory);
-        state.expect("a model is built only where it has a footprint").1.copy(memory)
-    }
+/// The model that a stream starts from.
+pub(super) fn start<T: Primable + 'static>(setup: &Setup<'_>) -> T {
+    let Some(priors) = setup.priors else { return T::fresh(setup.memory) };
+    let States::<T>(states) = priors.get().expect("a profile primes every model");
+    let state = states.iter().rfind(|(class, _)| *class <= setup.memory);
+    state.expect("a model is built only where it has a footprint").1.copy(setup.memory)
 }
 
 /// Codes as much of the primer's end as the class's history holds.
-fn taught<R: Recipe>(primer: &[u8], memory: Memory) -> Text<R> {
-    let mut history = History::new(memory.history());
-    let (skipped, input) = primer.split_at(primer.len().saturating_sub(history.reach()));
-    history.extend(skipped);
-    let mut run = DryRun::new(Box::new(Text::fresh(memory)), history);
-    run.run(Entry::Enters { phase: 0 }, input);
+fn taught<T: Primable + SymbolModel>(primer: Primer<'_>, memory: Memory) -> T {
+    let mut run = DryRun::new(Box::new(T::fresh(memory)), History::new(memory.history()));
+    let skipped = primer.bytes.len().saturating_sub(run.history.reach());
+    run.history.extend(&primer.bytes[..skipped]);
+    let mut ends = &[primer.bytes.len() as u32][..];
+    if T::DELIMITING == Delimiting::ByModel && !primer.ends.is_empty() {
+        (ends, run.ending) = (primer.ends, SpanEnd::Flagged);
+    }
+    let mut entry = Entry::Enters { phase: 0 };
+    for end in ends.iter().map(|&end| end as usize).filter(|&end| end > skipped) {
+        run.run(entry, &primer.bytes[run.history.end() as usize..end]);
+        entry = Entry::Continues;
+    }
     *run.model
 }

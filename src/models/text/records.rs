@@ -2,7 +2,7 @@
 
 use core::mem::replace;
 
-use super::streak::SET_ROWS;
+use super::weights::SET_ROWS;
 
 /// Fields past this many count as the last. Each has a row of weights.
 const FIELDS: usize = SET_ROWS;

@@ -5,7 +5,6 @@ use core::hint::select_unpredictable;
 use fearless_simd::{Simd, i16x16};
 
 use super::nibble::{COUNT, Half, Lanes};
-use super::streak::KINDS;
 use super::table::Table;
 use crate::simd::prefetch;
 
@@ -14,8 +13,14 @@ const ROOT: usize = 1;
 
 /// How many times a slot has been visited, up to [`COUNT`].
 #[inline(always)]
-pub(super) fn visits(slot: &Lanes) -> usize {
+fn visits(slot: &Lanes) -> usize {
     usize::from((slot.0[ROOT] & COUNT) as u16)
+}
+
+/// The same for a slot that is loaded. Reading its lane from memory would split the load.
+#[inline(always)]
+pub(super) fn visits_in<S: Simd>(slot: i16x16<S>) -> usize {
+    usize::from((slot & COUNT)[ROOT] as u16)
 }
 
 /// The slots whose contexts are few enough to need no hash. A table that is not yet full drops the
@@ -26,34 +31,52 @@ pub(super) struct Direct {
     pub high: Table<Lanes>,
     /// For the low nibble, under the high one and the last byte.
     pub low: Table<Lanes>,
-    /// Under this nibble of the guess, the kind of its streak, and its other nibble.
+    /// Under this nibble of the guess, its kind, and its other nibble.
     pub guess: Table<Lanes>,
 }
+
+/// How many kinds of leading guess the slots tell apart.
+const KINDS: u8 = 7;
 
 /// How many direct slots a nibble has.
 pub(super) const DIRECT: usize = 2;
 
+/// Where a nibble's direct slots are.
+#[derive(Clone, Copy)]
+pub(super) struct Places {
+    half: Half,
+    by_last: usize,
+    by_guess: usize,
+}
+
 impl Direct {
     #[inline(always)]
-    pub fn slots(&mut self, half: Half, last: u8, guess: u8, kind: u8) -> [&mut Lanes; DIRECT] {
+    pub fn places(&self, half: Half, last: u8, guess: u8, kind: u8) -> Places {
         let context = |nibble: u8, kind: u8, other: u8| {
             u64::from(other) << 8 | u64::from(kind) << 4 | u64::from(nibble)
         };
         let (by_last, context) = match half {
-            Half::High => {
-                let place = self.high.wrap(last.into());
-                (&mut self.high[place], context(guess >> 4, kind, guess & 15))
-            }
+            Half::High => (self.high.wrap(last.into()), context(guess >> 4, kind, guess & 15)),
             Half::Low(high) => {
-                let place = self.low.wrap(u64::from(last) << 4 | u64::from(high));
                 let alive = context(guess & 15, KINDS + kind, high);
                 let context =
                     select_unpredictable(half.allows(guess), alive, context(high, 2 * KINDS, 0));
-                (&mut self.low[place], context)
+                (self.low.wrap(u64::from(last) << 4 | u64::from(high)), context)
             }
         };
-        let place = self.guess.wrap(context);
-        [by_last, &mut self.guess[place]]
+        Places { half, by_last, by_guess: self.guess.wrap(context) }
+    }
+
+    #[inline(always)]
+    pub fn slots(&self, places: Places) -> [&Lanes; DIRECT] {
+        let by_last = if places.half == Half::High { &self.high } else { &self.low };
+        [&by_last[places.by_last], &self.guess[places.by_guess]]
+    }
+
+    #[inline(always)]
+    pub fn slots_mut(&mut self, places: Places) -> [&mut Lanes; DIRECT] {
+        let by_last = if places.half == Half::High { &mut self.high } else { &mut self.low };
+        [&mut by_last[places.by_last], &mut self.guess[places.by_guess]]
     }
 }
 
@@ -96,9 +119,9 @@ pub(super) struct Way {
 impl Bucket {
     pub const EMPTY: Self = Self([Lanes::ZERO; 2]);
 
-    /// The context's slot and its visits. It is empty if the context is new.
+    /// The context's slot. It is empty if the context is new.
     #[inline(always)]
-    pub fn find<S: Simd>(&self, simd: S, spot: Spot) -> (i16x16<S>, usize, Way) {
+    pub fn find<S: Simd>(&self, simd: S, spot: Spot) -> (i16x16<S>, Way) {
         // Zero for the context's own slot, else more the more it is worth keeping.
         let worth = |slot: &Lanes| {
             select_unpredictable(slot.0[CHECK] as u16 == spot.check, 0, visits(slot) + 1)
@@ -106,7 +129,7 @@ impl Bucket {
         let (first, second) = (worth(&self.0[0]), worth(&self.0[1]));
         let way = Way { second: second < first, is_new: first.min(second) > 0 };
         let (slot, kept) = (&self.0[usize::from(way.second)], i16::from(way.is_new) - 1);
-        (slot.load(simd) & kept, visits(slot) & kept as usize, way)
+        (slot.load(simd) & kept, way)
     }
 
     /// Stores the context's slot. A new context costs the other slot a visit, lest a context that

@@ -71,6 +71,17 @@ impl<T: Copy> Table<T> {
         len
     }
 
+    #[inline(always)]
+    pub fn items(&self) -> &[T] {
+        &self.items
+    }
+
+    #[inline(always)]
+    pub fn items_mut(&mut self) -> &mut [T] {
+        &mut self.items
+    }
+
+    #[inline(always)]
     pub fn bytes(&self) -> usize {
         size_of_val(&self.items[..])
     }

@@ -1,29 +1,57 @@
 //! The weights that mix the inputs' logits, lane by lane.
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
+use core::fmt::Debug;
 use core::marker::PhantomData;
 
 use fearless_simd::{i16x16, prelude::*};
 
 use super::nibble::{COUNT, Half, Lanes, Outcome};
-use super::recipe::{MOST_INPUTS, MOST_SETS, Recipe};
-use super::streak::{SET_ROWS, STRENGTHS};
+use super::slots::DIRECT;
 use crate::simd::mul_round;
 
-/// The weights that a slot or a match has of its own: one for each confidence and each half.
+// Arrays are as long as the largest mix needs; the compiler drops what the others leave unused.
+pub(super) const MOST_CONTEXTS: usize = 9;
+pub(super) const MOST_GUESSES: usize = 3;
+pub(super) const MOST_INPUTS: usize = DIRECT + MOST_CONTEXTS + MOST_GUESSES;
+const MOST_SETS: usize = 2;
+
+/// What a model mixes: the direct slots, its hashed contexts, and its guesses.
+pub(super) trait Mix: Clone + Debug + Send + Sync + 'static {
+    /// How many contexts are hashed. The visits to the first help to choose the weights.
+    const CONTEXTS: usize;
+    const GUESSES: usize;
+    /// How many shared sets of weights there are.
+    const SETS: usize;
+    /// The weights' rate of learning in the long run.
+    const RATE: u64;
+    /// What the weight of each guess is at first.
+    const GUESS_WEIGHT: i16;
+
+    const SLOTS: usize = DIRECT + Self::CONTEXTS;
+    const INPUTS: usize = Self::SLOTS + Self::GUESSES;
+}
+
+/// The first shared set tells apart so many counts of visits to the first hashed context, and so
+/// many standings of the leading guess.
+pub(super) const FAMILIARITIES: usize = 4;
+pub(super) const STANDINGS: usize = 5;
+/// The rows that a shared set has for each half.
+pub(super) const SET_ROWS: usize = FAMILIARITIES * STANDINGS;
+const STRENGTHS: usize = 64;
+/// The weights that a slot or a guess has of its own: one for each confidence and each half.
 const SLOT_WEIGHTS: usize = 2 * (COUNT as usize + 1);
-const MATCH_WEIGHTS: usize = 2 * STRENGTHS;
+const GUESS_WEIGHTS: usize = 2 * STRENGTHS;
 
 /// What the slots' weights add up to at first; 15,300 would give their mean.
 const FIRST_SLOTS_WEIGHT: i16 = 18_000;
-const FIRST_MATCH_WEIGHT: i16 = 6750;
 
 /// Learning starts at this many times its final rate, and loses half of the excess after
 /// [`SETTLING`] mixed bytes.
 const HASTE: u64 = 4;
 const SETTLING: u64 = 4000;
 
-/// What is mixed for one nibble: the slots, then the matches.
+/// What is mixed for one nibble: the slots, then the guesses.
 pub(super) struct Inputs<S: Simd> {
     pub half: Half,
     pub logits: [i16x16<S>; MOST_INPUTS],
@@ -37,31 +65,29 @@ pub(super) struct Inputs<S: Simd> {
 /// of them take the same step, so several sets cost one product and one error.
 #[derive(Clone, Debug)]
 pub(super) struct Weights<R> {
-    shared: Vec<Lanes>,
-    own: Vec<Lanes>,
+    /// The shared sets, and then the own weights.
+    all: Vec<Lanes>,
     rate: i16,
-    recipe: PhantomData<R>,
+    mix: PhantomData<R>,
 }
 
-impl<R: Recipe> Weights<R> {
+impl<R: Mix> Weights<R> {
     const SET: usize = 2 * SET_ROWS * R::INPUTS;
-    const OWN_SLOTS: usize = R::SLOTS * SLOT_WEIGHTS;
-    const OWN: usize = Self::OWN_SLOTS + R::SEARCHES.len() * MATCH_WEIGHTS;
-    pub const BYTES: usize = Lanes::BYTES * (R::SETS * Self::SET + Self::OWN);
+    const OWN_SLOTS: usize = R::SETS * Self::SET;
+    const OWN_GUESSES: usize = Self::OWN_SLOTS + R::SLOTS * SLOT_WEIGHTS;
+    const LEN: usize = Self::OWN_GUESSES + R::GUESSES * GUESS_WEIGHTS;
+    pub const BYTES: usize = Lanes::BYTES * Self::LEN;
 
     pub fn new() -> Self {
         let first = |at| {
-            let is_slot = at % R::INPUTS < R::SLOTS;
-            let sum =
-                if is_slot { FIRST_SLOTS_WEIGHT / R::SLOTS as i16 } else { FIRST_MATCH_WEIGHT };
+            let sum = match at % R::INPUTS {
+                _ if at >= Self::OWN_SLOTS => 0,
+                input if input < R::SLOTS => FIRST_SLOTS_WEIGHT / R::SLOTS as i16,
+                _ => R::GUESS_WEIGHT,
+            };
             Lanes([sum / R::SETS as i16; 16])
         };
-        Self {
-            shared: (0..R::SETS * Self::SET).map(first).collect(),
-            own: vec![Lanes::ZERO; Self::OWN],
-            rate: Self::rate(0),
-            recipe: PhantomData,
-        }
+        Self { all: (0..Self::LEN).map(first).collect(), rate: Self::rate(0), mix: PhantomData }
     }
 
     fn rate(mixed: u64) -> i16 {
@@ -78,38 +104,24 @@ impl<R: Recipe> Weights<R> {
     fn own<S: Simd>(inputs: &Inputs<S>, input: usize) -> usize {
         let own = inputs.half.split(inputs.own[input]);
         match input.checked_sub(R::SLOTS) {
-            None => input * SLOT_WEIGHTS + own % SLOT_WEIGHTS,
-            Some(which) => Self::OWN_SLOTS + which * MATCH_WEIGHTS + own % MATCH_WEIGHTS,
+            None => Self::OWN_SLOTS + input * SLOT_WEIGHTS + own % SLOT_WEIGHTS,
+            Some(which) => Self::OWN_GUESSES + which * GUESS_WEIGHTS + own % GUESS_WEIGHTS,
         }
     }
 
+    /// Where an input's weight is in a shared set. So does the minimum.
     #[inline(always)]
-    pub fn choose<S: Simd>(&mut self, inputs: &Inputs<S>) -> Chosen<'_, R> {
-        let (first, second) = self.shared[..R::SETS * Self::SET].split_at_mut(Self::SET);
-        let start = |set: usize| inputs.half.split(inputs.rows[set]) * R::INPUTS;
-        let first = &mut first[start(0)..start(0) + R::INPUTS];
-        let second = if R::SETS > 1 { &mut second[start(1)..start(1) + R::INPUTS] } else { second };
-        let own = &mut self.own[..Self::OWN];
-        Chosen { rows: [first, second], own, rate: self.rate, recipe: PhantomData }
+    fn shared<S: Simd>(inputs: &Inputs<S>, set: usize, input: usize) -> usize {
+        set * Self::SET + inputs.half.split(inputs.rows[set].min(SET_ROWS - 1)) * R::INPUTS + input
     }
-}
 
-/// The weights in use for one nibble.
-pub(super) struct Chosen<'a, R> {
-    rows: [&'a mut [Lanes]; MOST_SETS],
-    own: &'a mut [Lanes],
-    rate: i16,
-    recipe: PhantomData<R>,
-}
-
-impl<R: Recipe> Chosen<'_, R> {
     #[inline(always)]
     pub fn mix<S: Simd>(&self, simd: S, inputs: &Inputs<S>) -> i16x16<S> {
-        let mut sum = i16x16::splat(simd, 0);
+        let (all, mut sum) = (&self.all[..Self::LEN], i16x16::splat(simd, 0));
         for input in 0..R::INPUTS {
-            let mut weight = self.own[Weights::<R>::own(inputs, input)].load(simd);
-            for row in &self.rows[..R::SETS] {
-                weight = weight.saturating_add(row[input].load(simd));
+            let mut weight = all[Self::own(inputs, input)].load(simd);
+            for set in 0..R::SETS {
+                weight = weight.saturating_add(all[Self::shared(inputs, set, input)].load(simd));
             }
             sum = sum.saturating_add(mul_round(simd, inputs.logits[input], weight));
         }
@@ -119,18 +131,18 @@ impl<R: Recipe> Chosen<'_, R> {
     /// One step of gradient descent on the code length, given the `chances` that were coded under.
     #[inline(always)]
     pub fn learn<S: Simd>(
-        mut self,
+        &mut self,
         simd: S,
         inputs: &Inputs<S>,
         outcome: Outcome<S>,
         chances: i16x16<S>,
     ) {
-        let error = outcome.error(simd, chances, self.rate);
+        let (error, all) = (outcome.error(simd, chances, self.rate), &mut self.all[..Self::LEN]);
         for input in 0..R::INPUTS {
             let step = mul_round(simd, error, inputs.logits[input]);
-            self.own[Weights::<R>::own(inputs, input)].add(simd, step);
-            for row in &mut self.rows[..R::SETS] {
-                row[input].add(simd, step);
+            all[Self::own(inputs, input)].add(simd, step);
+            for set in 0..R::SETS {
+                all[Self::shared(inputs, set, input)].add(simd, step);
             }
         }
     }

@@ -6,7 +6,7 @@ use core::ops::Range;
 use crate::entropy::{self, Interval};
 use crate::format::head::{Head, Payload, Then};
 use crate::format::{Error, Format, Header, MAGIC, Model, SHAPELESS};
-use crate::model::{Budget, Choice, FloatMode, Halt, LiveDecoder, Span, Target};
+use crate::model::{Budget, Choice, FloatMode, Halt, LiveDecoder, Span, SpanEnd, Target};
 use crate::models::Catalog;
 use crate::profile::Profile;
 use crate::stream::cache::ModelCache;
@@ -54,7 +54,6 @@ enum Next {
     /// More of a span that ends at this position in the history, or if it is delimited, by then.
     Span {
         end: u64,
-        extent: Extent,
     },
     /// The flag after a delimiter in such a span.
     Delimiter {
@@ -211,7 +210,7 @@ impl StreamReader {
             }
             Next::Code => self.code(wire, offset, budget),
             Next::Control => self.control(wire, offset, budget),
-            Next::Span { end, extent } => self.span(end, extent, wire, budget),
+            Next::Span { end } => self.span(end, wire, budget),
             Next::Delimiter { end } => self.delimiter(end, wire),
             Next::Pin(ending) => self.pin(ending, wire, end_offset),
             Next::Checksum(ending) => self.checksum(ending, wire, end_offset),
@@ -314,16 +313,10 @@ impl StreamReader {
         let entry = self.models.entry(0);
         let (model, history) = self.models.current();
         model.symbols().begin_decoding(entry, history);
-        Ok(Next::Span { end: history.end() + len as u64, extent })
+        Ok(Next::Span { end: history.end() + len as u64 })
     }
 
-    fn span(
-        &mut self,
-        end: u64,
-        extent: Extent,
-        wire: &mut &[u8],
-        budget: &mut Budget,
-    ) -> Result<Event, Fault> {
+    fn span(&mut self, end: u64, wire: &mut &[u8], budget: &mut Budget) -> Result<Event, Fault> {
         let definition = self.models.current_definition();
         match definition.arithmetic.mode() {
             FloatMode::Standard => {}
@@ -332,20 +325,20 @@ impl StreamReader {
         }
         let (model, history) = self.models.current();
         let before = history.end();
-        let delimiter = (extent == Extent::Delimited).then_some(self.controls.delimiter);
-        let mut span =
-            Span { input: &[], end, delimiter, choice: Choice::default(), history, budget };
+        let ending = self.controls.span_end();
+        let mut span = Span { input: &[], end, ending, choice: Choice::default(), history, budget };
         let outcome = model.symbols().decode(&mut self.interval, wire, &mut span);
+        let (end, ending) = (span.end, span.ending);
         self.choice = span.choice;
         self.checks.cover(history, history.end(), budget);
         outcome?;
-        if history.end() > before && delimiter == Some(history.back(1)) {
-            self.next = Next::Delimiter { end };
-        } else if history.end() == end {
-            if delimiter.is_some() {
-                return Err(OVERDUE.into());
+        match ending {
+            SpanEnd::Delimiter(byte) if history.end() > before && history.back(1) == byte => {
+                self.next = Next::Delimiter { end };
             }
-            self.next = Next::Control;
+            SpanEnd::Delimiter(_) if history.end() == end => return Err(OVERDUE.into()),
+            SpanEnd::Length if history.end() == end => self.next = Next::Control,
+            _ => {}
         }
         Ok(Event::Advanced)
     }
@@ -356,7 +349,7 @@ impl StreamReader {
         } else if self.models.history.end() == end {
             return Err(OVERDUE.into());
         } else {
-            self.next = Next::Span { end, extent: Extent::Delimited };
+            self.next = Next::Span { end };
         }
         Ok(Event::Advanced)
     }

@@ -3,7 +3,9 @@
 use super::wire::{BYTE_COST, Wire};
 use crate::format::head::{Head, Payload, Then};
 use crate::format::{Header, Model};
-use crate::model::{Block, Budget, FloatMode, LiveEncoder, Outcome, Span, Target};
+use crate::model::{
+    Block, Budget, Delimiting, FloatMode, LiveEncoder, Outcome, Span, SpanEnd, Target,
+};
 use crate::plan::{Order, Planner, Step};
 use crate::profile::Profile;
 use crate::stream::cache::ModelCache;
@@ -33,7 +35,6 @@ enum Task {
     Span {
         order: Order,
         end: u64,
-        extent: Extent,
         cost: u64,
     },
     Block(Order),
@@ -96,9 +97,7 @@ impl StreamWriter {
     #[inline]
     pub fn work(&mut self, budget: &mut Budget) -> bool {
         match self.task {
-            Some(Task::Span { order, end, extent, cost }) => {
-                self.code_span(order, end, extent, cost, budget)
-            }
+            Some(Task::Span { order, end, cost }) => self.code_span(order, end, cost, budget),
             Some(Task::Block(order)) => self.code_block(&order, budget),
             None => match self.planner.step(&self.models.history, self.closing.is_some(), budget) {
                 Step::Span(order) => self.open_span(order, budget),
@@ -188,41 +187,35 @@ impl StreamWriter {
         let (model, history) = self.models.current();
         model.symbols().begin_encoding(entry, history);
         let end = history.end() + order.len as u64;
-        self.task = Some(Task::Span { order, end, extent, cost: self.wire.cost() });
+        self.task = Some(Task::Span { order, end, cost: self.wire.cost() });
     }
 
     /// A message that ends as the last one did is ended by its delimiter, unless that byte is common in
     /// it and a length would do better.
     fn extent(&self, order: Order) -> Extent {
         let (content, delimiter) = (self.planner.content(order.len), self.controls.delimiter);
-        if order.ends_message
-            && order.target.definition.heeds_delimiters
-            && content.last() == Some(&delimiter)
-        {
-            let most = if order.len == self.controls.last_len() { 1 } else { MOST_DELIMITERS };
-            if content.iter().filter(|&&byte| byte == delimiter).nth(most).is_none() {
-                return Extent::Delimited;
+        let is_delimited = match order.target.definition.delimiting {
+            _ if !order.ends_message => false,
+            Delimiting::Never => false,
+            Delimiting::ByByte => {
+                let most = if order.len == self.controls.last_len() { 1 } else { MOST_DELIMITERS };
+                content.last() == Some(&delimiter)
+                    && content.iter().filter(|&&byte| byte == delimiter).nth(most).is_none()
             }
-        }
-        Extent::Bytes(order.len)
+            Delimiting::ByModel => true,
+        };
+        if is_delimited { Extent::Delimited } else { Extent::Bytes(order.len) }
     }
 
-    fn code_span(
-        &mut self,
-        order: Order,
-        end: u64,
-        extent: Extent,
-        cost: u64,
-        budget: &mut Budget,
-    ) {
+    fn code_span(&mut self, order: Order, end: u64, cost: u64, budget: &mut Budget) {
         let (model, history) = self.models.current();
         let (input, before) = (self.planner.content(order.len), history.end());
-        let delimiter = (extent == Extent::Delimited).then_some(self.controls.delimiter);
-        let mut span = Span { input, end, delimiter, choice: order.choice, history, budget };
+        let ending = self.controls.span_end();
+        let mut span = Span { input, end, ending, choice: order.choice, history, budget };
         model.symbols().encode(&mut self.wire.interval, &mut self.wire.bytes, &mut span);
         self.checks.cover(history, history.end(), budget);
         let is_complete = history.end() == end;
-        if history.end() > before && delimiter == Some(history.back(1)) {
+        if history.end() > before && ending == SpanEnd::Delimiter(history.back(1)) {
             let written = self.wire.with(|side| self.controls.ends_at_delimiter(side, is_complete));
             written.expect("encoding cannot starve");
         }

@@ -1,33 +1,29 @@
-//! The model as the stream sees it.
-
-use alloc::boxed::Box;
+//! The model under the contract.
 
 use fearless_simd::Simd;
 
-use super::primed::Primed;
 use super::recipe::Recipe;
-use super::sizes::{self, TICK};
+use super::sizes;
 use super::state::Text;
 use super::step::Stop;
 use crate::entropy::Side;
-use crate::model::{Entry, Halt, History, Prepared, Setup, Span, SymbolModel};
+use crate::model::{Delimiting, Entry, Halt, History, Prepared, Primer, Setup, Span, SymbolModel};
+use crate::models::text::primed;
+use crate::models::text::sizes::TICK;
 
 impl<R: Recipe> SymbolModel for Text<R> {
-    const HEEDS_DELIMITERS: bool = true;
+    const DELIMITING: Delimiting = Delimiting::ByByte;
 
     fn footprint(setup: &Setup<'_>) -> Option<usize> {
         sizes::rooms::<R>(setup.memory).map(|_| sizes::footprint(setup.memory))
     }
 
     fn new(setup: &Setup<'_>) -> Self {
-        match setup.priors.and_then(|priors| priors.get::<Primed<R>>()) {
-            Some(primed) => primed.start(setup.memory),
-            None => Self::fresh(setup.memory),
-        }
+        primed::start(setup)
     }
 
-    fn prepare(primer: &[u8]) -> Option<Prepared> {
-        Some(Box::new(Primed::<R>::new(primer)))
+    fn prepare(primer: Primer<'_>) -> Option<Prepared> {
+        Some(primed::prepare::<Self>(primer))
     }
 
     fn begin(&mut self, entry: Entry, history: &History) {

@@ -3,15 +3,14 @@
 use fearless_simd::Simd;
 
 use super::cursor::Cursor;
-use super::gate::Trust;
-use super::mixing::{Hashes, Question, locate};
-use super::nibble::Half;
 use super::recipe::Recipe;
-use super::slots::Spot;
 use super::state::{Stage, Text};
-use super::table::hash;
 use crate::entropy::{Side, Starved};
 use crate::model::{History, Span};
+use crate::models::text::mixing::{Keys, hashes, locate};
+use crate::models::text::nibble::Half;
+use crate::models::text::slots::Spot;
+use crate::models::text::trust::Trust;
 
 /// Flagged bytes this far into a match stay out of the index, which has the bytes that they
 /// repeat. That is faster, and keeps the index for what is new.
@@ -67,7 +66,7 @@ impl<R: Recipe> Text<R> {
         count: usize,
     ) -> Result<Stop, Starved> {
         let input = if C::DECODES { &[] } else { &span.ahead()[..count] };
-        let delimiter = span.delimiter.map_or(u16::MAX, u16::from);
+        let delimiter = span.delimiter().map_or(u16::MAX, u16::from);
         let mut run = Run { input, left: count, delimiter, history: span.history };
         loop {
             if self.stage == Stage::START {
@@ -87,12 +86,12 @@ impl<R: Recipe> Text<R> {
     /// Where the trust in the leading match is kept.
     #[inline(always)]
     fn trust_place(&self, cursor: &Cursor<R>) -> usize {
-        Trust::place(&self.trust, cursor.lead(), cursor.recent)
+        Trust::place(&self.trust, cursor.lead().length(), cursor.lead().guess, cursor.recent)
     }
 
     #[inline(always)]
     fn is_flagged(&self, cursor: &Cursor<R>, place: usize) -> bool {
-        self.trust[place].admits(cursor.lead(), R::GATE) & cursor.is_unanimous()
+        self.trust[place].admits(cursor.lead().length(), R::GATE) & cursor.is_unanimous()
     }
 
     /// Codes bytes as flags until the run stops or one has to be mixed.
@@ -154,15 +153,14 @@ impl<R: Recipe> Text<R> {
                 Half::High => self.mixer.code(
                     simd,
                     side,
-                    Question { half: Half::High, refused, cursor, recipe, spots: &{ spots } },
+                    &cursor.question(Half::High, refused, recipe, spots),
                     given >> 4,
                     #[inline(always)]
                     |table, high| spots = locate::<S, R>(simd, table, &hashes, Half::Low(high)),
                 )?,
             };
             self.stage.half = Half::Low(high);
-            let question =
-                Question { half: Half::Low(high), refused, cursor, recipe, spots: &spots };
+            let question = &cursor.question(Half::Low(high), refused, recipe, spots);
             let byte = high << 4 | self.mixer.code(simd, side, question, given & 15, |_, _| {})?;
             self.trust[place].learn(byte == self.cursor.lead().guess);
             self.cursor.push(byte, &mut self.recipe, run.history);
@@ -192,13 +190,8 @@ impl<R: Recipe> Text<R> {
         }
     }
 
-    /// The contexts share one table, so each is marked with its number.
     #[inline(always)]
-    fn hashes(&self, recent: u64, history: &History) -> Hashes {
-        let mut hashes = self.recipe.keys(recent, history);
-        for (number, key) in (1..).zip(&mut hashes[..R::CONTEXTS]) {
-            *key = hash(key.wrapping_add(number << 56));
-        }
-        hashes
+    fn hashes(&self, recent: u64, history: &History) -> Keys {
+        hashes::<R>(self.recipe.keys(recent, history))
     }
 }

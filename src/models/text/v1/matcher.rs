@@ -3,57 +3,27 @@
 use fearless_simd::Simd;
 
 use super::streak::Streak;
-use super::table::{Table, hash};
-use crate::format::GOLDEN;
 use crate::model::History;
-use crate::simd::prefetch;
+use crate::models::text::index::{Aim, Line, order};
+use crate::models::text::table::{Table, hash};
 
-/// The bits of an index entry that hold a position, enough for the longest history. The rest is a
-/// check, which saves most visits to the history.
-const POSITION: u32 = (1 << 26) - 1;
 /// The most bytes that a candidate is compared over.
 pub(super) const COMPARED: u8 = 32;
 
-/// The newest `bytes` of `recent`, which holds the last eight with the newest lowest.
-#[inline(always)]
-pub(super) fn order(bytes: u8, recent: u64) -> u64 {
-    recent & u64::MAX >> (64 - 8 * bytes)
-}
-
-/// One cache line of the index. All but the newest byte of a context choose the line, so it can be
-/// fetched a byte ahead; the newest chooses the entry.
-#[derive(Clone, Copy, Debug)]
-#[repr(align(64))]
-pub(super) struct Line([u32; 16]);
-
-impl Line {
-    pub const EMPTY: Self = Self([0; 16]);
-}
-
 /// How a match looks for its places.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Search {
+pub(in crate::models::text) struct Search {
     /// The bytes of context that the index is asked for, and that a candidate must share.
     pub order: u8,
     /// A match of this length takes no candidates.
     pub enough: u8,
 }
 
-/// A line of the index, and what chooses the entry in it together with the newest byte.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Aim {
-    place: usize,
-    seed: u32,
-}
-
 impl Search {
     /// Finds the line of the index that the next byte's end belongs to, and starts to fetch it.
     #[inline(always)]
     pub fn aim<S: Simd>(self, simd: S, index: &Table<Line>, recent: u64) -> Aim {
-        let hash = hash(order(self.order - 1, recent) << 8 | u64::from(self.order));
-        let place = index.place(hash);
-        prefetch(simd, index.address(place));
-        Aim { place, seed: (hash >> 32) as u32 }
+        Aim::new(simd, index, hash(order(self.order - 1, recent) << 8 | u64::from(self.order)))
     }
 }
 
@@ -99,12 +69,9 @@ impl Match {
         recent: u64,
         history: &History,
     ) {
-        let spread = (aim.seed ^ u32::from(recent as u8)).wrapping_mul((GOLDEN >> 32) as u32);
-        let (end, check) = (history.end() as u32, spread << 4 & !POSITION);
-        let entry = &mut index[aim.place].0[(spread >> 28) as usize];
-        let position = core::mem::replace(entry, check | end & POSITION) ^ check;
-        if (self.length() < search.enough) & (position <= POSITION) {
-            let candidate = Self::at(end.wrapping_sub(position) & POSITION, recent, history);
+        let found = aim.exchange(index, recent as u8, history.end());
+        if (self.length() < search.enough) & found.is_known {
+            let candidate = Self::at(found.distance, recent, history);
             if candidate.length() > self.length() && candidate.length() >= search.order {
                 *self = candidate;
             }

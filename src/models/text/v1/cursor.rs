@@ -1,13 +1,19 @@
 //! What changes with every byte, however it is coded: the last eight bytes and the matches.
 
+use core::hint::select_unpredictable;
 use core::marker::PhantomData;
 
 use fearless_simd::Simd;
 
-use super::matcher::{Aim, Line, Match};
+use super::matcher::Match;
 use super::recipe::{MOST_MATCHES, Recipe};
-use super::table::Table;
+use super::streak::Streak;
 use crate::model::History;
+use crate::models::text::index::{Aim, Line};
+use crate::models::text::mixing::{Guess, Question, Spots};
+use crate::models::text::nibble::Half;
+use crate::models::text::table::Table;
+use crate::models::text::weights::MOST_GUESSES;
 
 /// How much longer the second match must be for the first to move to its place.
 const OVERTAKES: u8 = 4;
@@ -42,6 +48,22 @@ impl<R: Recipe> Cursor<R> {
     #[inline(always)]
     pub fn is_unanimous(&self) -> bool {
         self.lead().guess == self.matches[Self::MATCHES - 1].guess
+    }
+
+    /// What the mixer is asked for a nibble, after a flag has `refused` the lead's guess or not.
+    #[inline(always)]
+    pub fn question(&self, half: Half, refused: bool, recipe: &R, spots: Spots) -> Question {
+        let traits = |of: &Match| {
+            let is_refused = refused & (of.guess == self.lead().guess);
+            select_unpredictable(is_refused, Streak::REFUSED, of.streak).traits()
+        };
+        let mut guesses = [Guess::default(); MOST_GUESSES];
+        for (guess, each) in guesses.iter_mut().zip(self.matches()) {
+            *guess = Guess { byte: each.guess, strength: traits(each).strength };
+        }
+        let (kind, standing) = (traits(self.lead()).kind, traits(self.lead()).standing);
+        let (last, selector) = (self.recent as u8, recipe.selector());
+        Question { half, last, guesses, kind, standing, selector, spots }
     }
 
     /// Catches up with bytes that other models coded.

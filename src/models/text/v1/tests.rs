@@ -2,14 +2,16 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::mixing::Mixer;
 use super::recipe::{Best, Normal, Recipe};
+use super::sizes;
 use super::state::Text;
-use super::weights::Weights;
-use super::{sizes, table};
 use crate::entropy::{Encoder, Interval};
 use crate::format::Memory;
-use crate::model::{Budget, Choice, History, Span, SymbolDecoder, SymbolEncoder};
+use crate::model::{Budget, Choice, History, Span, SpanEnd, SymbolDecoder, SymbolEncoder};
+use crate::models::text::mixing::Mixer;
+use crate::models::text::primed::Primable;
+use crate::models::text::table;
+use crate::models::text::weights::Weights;
 
 /// Growing takes about a nanosecond a byte, which may come on top of a call's whole share.
 const MOST_AT_ONCE: usize = 200_000;
@@ -68,7 +70,10 @@ fn length_from<R: Recipe>(start: u64, content: &[u8]) -> usize {
         let mut history = history.clone();
         while history.end() < end {
             let (history, budget, choice) = (&mut history, &mut Budget::new(), Choice::default());
-            code(&mut model, &mut Span { input, end, delimiter: None, choice, history, budget });
+            code(
+                &mut model,
+                &mut Span { input, end, ending: SpanEnd::Length, choice, history, budget },
+            );
         }
         history
     };

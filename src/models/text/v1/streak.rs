@@ -1,5 +1,7 @@
 //! How a match has fared of late, in one byte, and what the model makes of that.
 
+use crate::models::text::mixing::steps;
+
 /// Below 128, a bit for each of the last seven guesses, set if it was wrong, the newest lowest.
 /// From 128 up, no such guess, and the excess is the length. Zero is [`Streak::REFUSED`].
 #[derive(Clone, Copy, Debug)]
@@ -7,15 +9,8 @@ pub(super) struct Streak(u8);
 
 const CLEAN: u8 = 128;
 
-/// How many values each class of [`Traits`] has.
+/// How many values [`Traits::grade`] has.
 pub(super) const GRADES: usize = 8;
-pub(super) const STRENGTHS: usize = 64;
-pub(super) const KINDS: u8 = 7;
-pub(super) const STANDINGS: usize = 5;
-/// The first set of weights tells apart so many counts of visits to the first hashed context.
-pub(super) const FAMILIARITIES: usize = 4;
-/// The rows that a shared set of weights has for each half.
-pub(super) const SET_ROWS: usize = FAMILIARITIES * STANDINGS;
 
 /// A streak on the scales that the model uses. One look-up replaces some thirty instructions.
 #[derive(Clone, Copy, Debug)]
@@ -85,13 +80,5 @@ impl Traits {
                 if older > 0 { Streak(older) } else { Streak::of_length(length + 1) },
             ],
         }
-    }
-}
-
-/// How many of `thresholds` a length has reached.
-const fn steps(length: u8, thresholds: &[u8]) -> u8 {
-    match thresholds {
-        [first, rest @ ..] if length >= *first => 1 + steps(length, rest),
-        _ => 0,
     }
 }
