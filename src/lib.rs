@@ -48,6 +48,7 @@ mod io;
 mod model;
 mod models;
 mod pace;
+pub mod packet;
 #[cfg(feature = "std")]
 pub mod parts;
 mod plan;

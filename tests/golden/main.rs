@@ -1,6 +1,6 @@
-//! Streams and a profile that every release must open, on every platform and vector path.
+//! Streams, packets and profiles that every release must open, on every platform and vector path.
 //!
-//! The `.swb` files and the profile never change. `encoder.tsv` records what today's encoder writes
+//! The `.swb` files and the profiles never change. `encoder.tsv` records what today's encoder writes
 //! for the same content, which must be the same everywhere too. After adding a recipe, or changing
 //! the encoder's choices on purpose, run `cargo test --test golden -- --ignored`.
 
@@ -8,6 +8,7 @@
 mod common;
 #[cfg(target_arch = "x86_64")]
 mod float_modes;
+mod packets;
 mod recipes;
 
 use std::{fs, path::PathBuf};
@@ -82,5 +83,6 @@ fn add_new_streams_and_record_the_encoder() {
         }
     }
     fs::write(path("encoder.tsv"), fingerprints()).unwrap();
+    packets::add_new();
     every_stream_opens_whole();
 }
