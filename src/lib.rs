@@ -75,7 +75,7 @@ pub use io::{
     adapter,
     blocking::{bufread, write},
 };
-pub use pace::Pacer;
+pub use pace::{CoreShare, Governor, Pacer};
 pub use plan::{Level, Search, WindowSize};
 pub use profile::{Profile, train};
 pub use stream::{

@@ -4,6 +4,7 @@ use core::fmt;
 
 use super::tuning::{LEVELS, NAMED, Regime};
 use crate::format::{Effort, Format};
+use crate::model::Tuning;
 
 /// An effort, or a step between two. Each takes more time than the one below, for fewer bytes.
 ///
@@ -41,6 +42,25 @@ impl Level {
     /// The strongest effort that is not above this level, or [`Effort::Fast`].
     pub fn effort(self) -> Effort {
         NAMED.iter().rfind(|(_, level)| *level <= self.0).unwrap_or(&NAMED[0]).0
+    }
+
+    /// About how many nanoseconds it takes for a byte of wire that stands for `ratio` of content.
+    pub(crate) fn work(self, ratio: f64) -> f64 {
+        let work = |row: &Tuning| row.wire_work as f64 + ratio * row.content_work as f64;
+        match *self.regime() {
+            Regime::Only(tuning) => work(tuning),
+            Regime::Mix { quicker, stronger, allowance } => {
+                (allowance as f64).min(work(stronger)).max(work(quicker))
+            }
+        }
+    }
+
+    /// The nanoseconds for a byte of wire to which it keeps on any content, if it is a mix.
+    pub(crate) fn allowance(self) -> Option<u64> {
+        match *self.regime() {
+            Regime::Only(_) => None,
+            Regime::Mix { allowance, .. } => Some(allowance),
+        }
     }
 
     pub(crate) fn since(self) -> Format {
