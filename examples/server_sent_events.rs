@@ -1,65 +1,102 @@
-//! Server-sent events from axum, compressed so that each can be read as soon as it is sent.
+//! A live feed from axum, compressed so that each event can be read as soon as it is sent.
 //!
 //! ```text
-//! cargo run --release --features stream --example server_sent_events
+//! cargo run --release --features tower --example server_sent_events
+//! cargo run --release --features tower --example server_sent_events -- 127.0.0.1:3000
 //! ```
+//!
+//! The first reads its own feed with hyper. The second serves `/prices` at that address until it is
+//! stopped; a web page fetches `/prices?coding=switchback`.
 
-use std::{convert::Infallible, error::Error, io, time::Duration};
+use std::convert::Infallible;
+use std::net::SocketAddr;
+use std::time::Duration;
 
 use axum::body::Body;
-use axum::http::{HeaderMap, HeaderValue, Request, header};
+use axum::extract::Request;
+use axum::http::{HeaderValue, header};
+use axum::response::IntoResponse;
 use axum::response::sse::{Event, Sse};
-use axum::response::{IntoResponse, Response};
 use axum::{Router, routing::get};
-use futures_util::{StreamExt, TryStreamExt, stream};
+use futures_util::{StreamExt, stream};
+use http_body_util::BodyExt;
+use hyper::body::Incoming;
 use hyper_util::rt::TokioIo;
-use switchback::chunks;
+use switchback::tower::{BoxError, CODING, CompressionLayer, DecompressionLayer};
 use tokio::net::{TcpListener, TcpStream};
+use tower::util::MapRequestLayer;
+use tower::{ServiceBuilder, ServiceExt};
 
-/// No browser knows this coding, so it is used only for clients that ask for it.
-const CODING: &str = "x-switchback";
-const EVENTS: u32 = 200;
+const PAUSE: Duration = Duration::from_millis(5);
+/// How many events the client reads.
+const EVENTS: u64 = 200;
 
-fn price(tick: u32) -> String {
-    format!(r#"{{"symbol":"COPPER","tick":{tick},"price":{}}}"#, 9000 + tick * tick % 23)
+fn price(tick: u64) -> String {
+    format!(r#"{{"symbol":"COPPER","tick":{tick},"price":{}}}"#, 9000 + (tick % 23).pow(2) % 23)
 }
 
-async fn prices(request: HeaderMap) -> Response {
-    let events = stream::iter(0..EVENTS).then(|tick| async move {
-        tokio::time::sleep(Duration::from_millis(1)).await;
+async fn prices() -> impl IntoResponse {
+    let events = stream::iter(0..).then(|tick| async move {
+        tokio::time::sleep(PAUSE).await;
         Ok::<_, Infallible>(Event::default().data(price(tick)))
     });
-    let mut response = Sse::new(events).into_response();
-    response.headers_mut().insert(header::VARY, header::ACCEPT_ENCODING.into());
-    if request.get(header::ACCEPT_ENCODING).is_none_or(|accepted| accepted != CODING) {
-        return response;
+    ([(header::ACCESS_CONTROL_ALLOW_ORIGIN, "*")], Sse::new(events))
+}
+
+/// A browser does not let a page set `Accept-Encoding`, so a page asks in the query.
+fn ask_for_a_page(mut request: Request) -> Request {
+    if request.uri().query() == Some("coding=switchback") {
+        request.headers_mut().insert(header::ACCEPT_ENCODING, HeaderValue::from_static(CODING));
     }
-    response.headers_mut().insert(header::CONTENT_ENCODING, HeaderValue::from_static(CODING));
-    response.map(|body| Body::from_stream(chunks::Encoder::new(body.into_data_stream())))
+    request
+}
+
+async fn read_feed(address: SocketAddr) -> Result<(), BoxError> {
+    let socket = TokioIo::new(TcpStream::connect(address).await?);
+    let (mut sender, connection) = hyper::client::conn::http1::handshake(socket).await?;
+    tokio::spawn(connection);
+    let (sizes, wire) = std::sync::mpsc::channel();
+    let count_wire = move |response: axum::http::Response<Incoming>| {
+        response.map(|body| {
+            body.map_frame(move |frame| {
+                let _ = sizes.send(frame.data_ref().map_or(0, |data| data.len()));
+                frame
+            })
+        })
+    };
+    let client = ServiceBuilder::new()
+        .layer(DecompressionLayer::new())
+        .map_response(count_wire)
+        .service_fn(move |request| sender.send_request(request));
+
+    let request = Request::get("/prices").header(header::HOST, address.to_string());
+    let mut feed = client.oneshot(request.body(Body::empty())?).await?.into_body();
+    let expected: String = (0..EVENTS).map(|tick| format!("data: {}\n\n", price(tick))).collect();
+    let mut text = Vec::new();
+    while text.len() < expected.len() {
+        let frame = feed.frame().await.ok_or("the feed has ended")??;
+        text.extend(frame.into_data().unwrap_or_default());
+    }
+    assert!(text.starts_with(expected.as_bytes()));
+    let wire: usize = wire.try_iter().sum();
+    println!("{EVENTS} events, {} bytes as {wire} in the body", expected.len());
+    Ok(())
 }
 
 #[tokio::main(flavor = "current_thread")]
-async fn main() -> Result<(), Box<dyn Error>> {
-    let listener = TcpListener::bind("127.0.0.1:0").await?;
+async fn main() -> Result<(), BoxError> {
+    let app = Router::new()
+        .route("/prices", get(prices))
+        .layer(CompressionLayer::new())
+        .layer(MapRequestLayer::new(ask_for_a_page));
+
+    let given = std::env::args().nth(1);
+    let listener = TcpListener::bind(given.as_deref().unwrap_or("127.0.0.1:0")).await?;
     let address = listener.local_addr()?;
-    tokio::spawn(axum::serve(listener, Router::new().route("/prices", get(prices))).into_future());
-
-    let socket = TokioIo::new(TcpStream::connect(address).await?);
-    let (mut client, connection) = hyper::client::conn::http1::handshake(socket).await?;
-    tokio::spawn(connection);
-    let request = Request::get("/prices")
-        .header(header::HOST, address.to_string())
-        .header(header::ACCEPT_ENCODING, CODING);
-    let response = client.send_request(request.body(Body::empty())?).await?;
-    assert_eq!(response.headers()[header::CONTENT_ENCODING], CODING);
-
-    let body = Body::new(response.into_body()).into_data_stream().map_err(io::Error::other);
-    let (mut events, mut text) = (chunks::Decoder::new(body), Vec::new());
-    while let Some(chunk) = events.try_next().await? {
-        text.extend(chunk);
+    let server = tokio::spawn(axum::serve(listener, app).into_future());
+    if given.is_none() {
+        return read_feed(address).await;
     }
-    let expected: String = (0..EVENTS).map(|tick| format!("data: {}\n\n", price(tick))).collect();
-    assert!(text == expected.as_bytes());
-    println!("{EVENTS} events, {} bytes as {} in the body", events.total_out(), events.total_in());
-    Ok(())
+    println!("serving http://{address}/prices");
+    Ok(server.await??)
 }

@@ -1,6 +1,7 @@
 //! A TCP tunnel whose middle is compressed: client, entrance, exit and an echo server, on loopback.
 //!
 //! `copy_bidirectional` flushes whenever its source goes idle, so a conversation needs nothing more.
+//! The command has a tunnel for real use: see `switchback --listen`.
 //!
 //! ```text
 //! cargo run --release --example tunnel
@@ -10,6 +11,7 @@ use std::io;
 use std::net::SocketAddr;
 
 use switchback::tokio::Duplex;
+use switchback::{DecodeOptions, Effort, Options};
 use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader, copy_bidirectional};
 use tokio::net::{TcpListener, TcpStream};
 
@@ -23,19 +25,25 @@ async fn connect(address: SocketAddr) -> io::Result<TcpStream> {
     socket.set_nodelay(true).map(|()| socket)
 }
 
+/// The link chooses the effort.
+fn compressed(socket: TcpStream) -> Duplex<TcpStream> {
+    Duplex::with_options(socket, &Options::new().effort(Effort::Adaptive), &DecodeOptions::new())
+}
+
 /// Takes a plain connection, and carries it on compressed.
 async fn entrance(listener: &TcpListener, exit: SocketAddr) -> io::Result<()> {
-    let (mut plain, mut packed) = (accept(listener).await?, Duplex::new(connect(exit).await?));
+    let (mut plain, mut packed) = (accept(listener).await?, compressed(connect(exit).await?));
     copy_bidirectional(&mut plain, &mut packed).await?;
     for (way, totals) in [("out", packed.sent()), ("back", packed.received())] {
         println!("{way}: {} bytes as {} in the tunnel", totals.content, totals.wire);
     }
+    println!("the entrance ended at effort {}", packed.level());
     Ok(())
 }
 
 /// Takes a compressed connection, and carries it on plain.
 async fn exit(listener: &TcpListener, server: SocketAddr) -> io::Result<()> {
-    let (mut packed, mut plain) = (Duplex::new(accept(listener).await?), connect(server).await?);
+    let (mut packed, mut plain) = (compressed(accept(listener).await?), connect(server).await?);
     copy_bidirectional(&mut packed, &mut plain).await.map(drop)
 }
 

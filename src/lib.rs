@@ -15,9 +15,10 @@
 //! | one direction of tokio I/O | `tokio::write`, `tokio::bufread` | `tokio` |
 //! | futures-io, as on smol | `futures::Duplex`, `futures::write`, `futures::bufread` | `futures` |
 //! | blocking I/O | `write`, `bufread` | `std`, on by default |
-//! | messages, with `Framed` | `codec::Codec` | `codec` |
-//! | an HTTP body | `chunks::Encoder`, `chunks::Decoder` | `stream` |
-//! | another runtime, or no `std` | [`Encoder`], [`Decoder`] | |
+//! | messages, with `Framed` | `codec::Codec`, `codec::Messages` | `codec` |
+//! | an HTTP server or client | the layers in `tower` | `tower` |
+//! | a `Stream` of `Bytes` | `chunks::Encoder`, `chunks::Decoder` | `stream` |
+//! | another runtime, or no `std` | [`Encoder`], [`Decoder`], [`Pacer`], [`Governor`] | |
 //! | a large file, for threads or ranges | `parts` | `std`, and `rayon` for threads |
 //! | many short streams | a [`Profile`] from [`train`] | |
 //! | a model of your own | [`coder`], [`segment`] | |
@@ -70,6 +71,8 @@ pub use io::codec;
 pub use io::futures;
 #[cfg(feature = "tokio")]
 pub use io::tokio;
+#[cfg(feature = "tower")]
+pub use io::tower;
 #[cfg(feature = "std")]
 pub use io::{
     adapter,

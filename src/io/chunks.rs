@@ -26,8 +26,10 @@ use bytes::Bytes;
 use futures_core::{FusedStream, Stream};
 use pin_project_lite::pin_project;
 
-use super::drive::{Engine, Pace, Relay, Relayed};
-use crate::format::{Error, Layout};
+use super::drive::{Drive, Engine, Pace, Relay, Relayed};
+use crate::format::{Effort, Error, Layout};
+use crate::pace::Governor;
+use crate::plan::Level;
 use crate::stream::{DecodeOptions, Flush, Idle, Options};
 
 #[cfg(feature = "tokio")]
@@ -64,19 +66,42 @@ impl<S> Encoder<S> {
     }
 
     /// Encodes the chunks of `inner`.
+    ///
+    /// # Panics
+    /// If the options fail [`Options::validate`]. The source's type of error could not report that.
     pub fn with_options(inner: S, options: &Options) -> Self {
-        let after_chunk = if options.idle == Idle::Hold { Flush::None } else { Flush::Sync };
-        Self {
-            inner,
-            relay: Relay::new(crate::stream::Encoder::with_options(options), PACE),
-            after_chunk,
+        if let Err(error) = options.validate() {
+            panic!("{error}");
         }
+        let after_chunk = if options.idle == Idle::Hold { Flush::None } else { Flush::Sync };
+        Self { inner, relay: Relay::from(Drive::encoding(options, PACE)), after_chunk }
     }
 
     /// Changes the layout of the content that is not yet taken; see
     /// [`Encoder::set_layout`](crate::Encoder::set_layout).
     pub fn set_layout(&mut self, layout: Layout) {
         self.relay.drive.core.set_layout(layout);
+    }
+
+    /// Changes the effort for the content that is not yet taken; see [`Encoder::set_effort`](crate::Encoder::set_effort).
+    ///
+    /// # Errors
+    /// [`Error::NotInFormat`] if the stream is in format 1 and the effort is not.
+    pub fn set_effort(&mut self, effort: Effort) -> Result<(), Error> {
+        self.relay.drive.set_effort(effort)
+    }
+
+    /// Goes to [`Effort::Adaptive`], within the limits of `governor`.
+    ///
+    /// # Errors
+    /// [`Error::NotInFormat`] if the stream is in format 1.
+    pub fn set_governor(&mut self, governor: Governor) -> Result<(), Error> {
+        self.relay.drive.set_governor(governor)
+    }
+
+    /// The level that the encoder runs at, whose [`effort`](Level::effort) names it.
+    pub fn level(&self) -> Level {
+        self.relay.drive.core.level()
     }
 
     /// Takes no more chunks from the source. The rest of the stream follows, and then its end.
@@ -93,7 +118,7 @@ impl<S> Decoder<S> {
 
     /// Decodes the chunks of `inner`.
     pub fn with_options(inner: S, options: &DecodeOptions) -> Self {
-        let relay = Relay::new(crate::stream::Decoder::with_options(options), PACE);
+        let relay = Relay::from(Drive::decoding(options, PACE));
         Self { inner, relay, after_chunk: Flush::None }
     }
 }
@@ -151,7 +176,7 @@ impl<S, C: Engine> Chunks<S, C> {
                 Relayed::Ended => return Poll::Ready(None),
                 Relayed::Hungry => {}
             }
-            match ready!(this.inner.as_mut().poll_next(cx)) {
+            match ready!(this.relay.poll_source(|| this.inner.as_mut().poll_next(cx))) {
                 Some(Ok(chunk)) => this.relay.feed(chunk, *this.after_chunk),
                 None => this.relay.finish(),
                 Some(Err(error)) => {

@@ -11,3 +11,5 @@ mod drive;
 pub mod futures;
 #[cfg(feature = "tokio")]
 pub mod tokio;
+#[cfg(feature = "tower")]
+pub mod tower;

@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind};
 use bytes::{Bytes, BytesMut};
 use futures_util::{SinkExt, TryStreamExt};
 use switchback::codec::Codec;
-use switchback::{Check, DecodeOptions, Error, Options, compress};
+use switchback::{Check, DecodeOptions, Effort, Error, Options, compress};
 use tokio_util::codec::{Decoder, Encoder, Framed};
 
 use crate::common::content;
@@ -138,9 +138,12 @@ fn decoding_goes_on_after_an_end_of_input_at_any_byte() {
 
 #[test]
 fn every_empty_message_arrives_before_the_next_is_sent() {
-    for check in [Check::Periodic, Check::Flush] {
-        let codec = || Codec::with_options(&Options::new().check(check), &DecodeOptions::new());
-        let (mut sender, mut receiver) = (codec(), codec());
+    let efforts = [Effort::Fast, Effort::Normal, Effort::Best];
+    let checks = [Check::Periodic, Check::Flush].into_iter();
+    for (check, effort) in checks.flat_map(|check| efforts.map(|effort| (check, effort))) {
+        let sending = Options::new().check(check).effort(effort);
+        let mut sender = Codec::with_options(&sending, &DecodeOptions::new());
+        let mut receiver = Codec::new();
         for turn in 0..600 {
             let message: &[u8] = if turn % 200 == 100 { b"text" } else { b"" };
             let mut wire = encode(&mut sender, &[message]);
@@ -149,4 +152,38 @@ fn every_empty_message_arrives_before_the_next_is_sent() {
             assert_eq!(receiver.decode(&mut wire).unwrap(), None);
         }
     }
+}
+
+/// Only the first messages may arrive, unchanged, and any that are missing must be explained.
+#[test]
+fn with_any_bit_flipped_a_message_is_right_or_an_error() {
+    let log = content::log(240, 3);
+    let messages: Vec<&[u8]> = log.chunks(60).chain([&b""[..], b"x", b"x"]).collect();
+    for effort in [Effort::Normal, Effort::Fast] {
+        let sending = Options::new().effort(effort);
+        let wire = encode(&mut Codec::with_options(&sending, &DecodeOptions::new()), &messages);
+        for bit in 0..8 * wire.len() {
+            let (mut damaged, mut codec, mut got) = (wire.clone(), Codec::new(), Vec::new());
+            damaged[bit / 8] ^= 1 << (bit % 8);
+            let outcome = loop {
+                match codec.decode_eof(&mut damaged) {
+                    Ok(Some(message)) => got.push(message),
+                    outcome => break outcome,
+                }
+            };
+            assert!(got[..] == messages[..got.len()], "{effort:?}, bit {bit}");
+            assert!(outcome.is_err() || got.len() == messages.len(), "{effort:?}, bit {bit}");
+        }
+    }
+}
+
+/// The first release wrote format 1, with no check at a flush unless it was asked for one.
+#[test]
+fn it_talks_to_the_first_release_both_ways() {
+    let messages: [&[u8]; 4] = [b"one", b"", b"two", b"three"];
+    let unchecked = Options::new().check(Check::Periodic);
+    let old = encode(&mut Codec::with_options(&unchecked, &DecodeOptions::new()), &messages);
+    assert!(matches!(decode(Codec::new(), &old), (got, Ok(())) if got == messages));
+    let new = encode(&mut Codec::new(), &messages);
+    assert_eq!((&new[..4], new.len()), (&b"\xF5SB\x01"[..], old.len() + 4 * messages.len()));
 }

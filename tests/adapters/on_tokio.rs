@@ -7,7 +7,8 @@ use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
 use bytes::Bytes;
-use futures_util::{FutureExt, TryFutureExt, TryStreamExt, future::join_all, stream};
+use futures_util::{FutureExt, SinkExt, TryFutureExt, TryStreamExt, future::join_all, stream};
+use switchback::codec::{Codec, Messages};
 use switchback::tokio::{Duplex, bufread, write};
 use switchback::{DecodeOptions, Model, Options, chunks, compress};
 use tokio::io::{AsyncReadExt, AsyncWriteExt, BufReader};
@@ -101,6 +102,8 @@ fn jobs<'a>(content: &'a [u8], wire: &'a [u8]) -> Vec<Job<'a>> {
         job(async move { bufread::Decoder::new(wire).read_to_end(&mut Vec::new()).await }),
         job(async move { duplex().write_all(content).await }),
         job(async move { duplex().read_to_end(&mut Vec::new()).await }),
+        job(async { Messages::new(Vec::new(), Codec::new()).send(content.to_vec().into()).await }),
+        job(Messages::new(wire, Codec::new()).try_collect::<Vec<_>>()),
         job(chunks::Encoder::new(chunk(content)).try_collect::<Vec<_>>()),
         job(chunks::Decoder::new(chunk(wire)).try_collect::<Vec<_>>()),
     ]

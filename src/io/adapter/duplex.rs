@@ -10,8 +10,10 @@ use super::reader::Reader;
 use super::runtime::Runtime;
 use super::totals::Totals;
 use super::writer::Writer;
-use crate::format::Layout;
+use crate::format::{Effort, Error, Layout};
 use crate::io::drive::Buffer;
+use crate::pace::Governor;
+use crate::plan::Level;
 use crate::stream::{DecodeOptions, Decoder, Encoder, Options};
 
 type Incoming<R, M> = Reader<ReadAhead<R>, Decoder, M>;
@@ -51,6 +53,27 @@ impl<T, M: Runtime> Duplex<T, M> {
     /// Changes the layout of what is written from now on; see [`Encoder::set_layout`].
     pub fn set_layout(&mut self, layout: Layout) {
         self.incoming.inner.inner.set_layout(layout);
+    }
+
+    /// Changes the effort for what is written from now on; see [`Encoder::set_effort`].
+    ///
+    /// # Errors
+    /// [`Error::NotInFormat`] if the stream is in format 1 and the effort is not.
+    pub fn set_effort(&mut self, effort: Effort) -> Result<(), Error> {
+        self.incoming.inner.inner.set_effort(effort)
+    }
+
+    /// Goes to [`Effort::Adaptive`], within the limits of `governor`.
+    ///
+    /// # Errors
+    /// [`Error::NotInFormat`] if the stream is in format 1.
+    pub fn set_governor(&mut self, governor: Governor) -> Result<(), Error> {
+        self.incoming.inner.inner.set_governor(governor)
+    }
+
+    /// The level that the encoder runs at, whose [`effort`](Level::effort) names it.
+    pub fn level(&self) -> Level {
+        self.incoming.inner.inner.level()
     }
 
     /// The bytes that were written, and that the transport has taken for them.

@@ -5,8 +5,10 @@ use core::{marker::PhantomData, pin::Pin};
 use pin_project_lite::pin_project;
 
 use super::runtime::Runtime;
-use crate::format::Layout;
-use crate::io::drive::{Engine, Pull};
+use crate::format::{Effort, Error, Layout};
+use crate::io::drive::{Drive, Engine, Pull};
+use crate::pace::Governor;
+use crate::plan::Level;
 use crate::stream::{DecodeOptions, Decoder, Encoder, Idle, Options};
 
 pin_project! {
@@ -34,13 +36,34 @@ impl<R, M: Runtime> Reader<R, Encoder, M> {
 
     /// Encodes what `inner` gives.
     pub fn with_options(inner: R, options: &Options) -> Self {
-        let pull = Pull::new(Encoder::with_options(options), M::PACE, options.idle);
+        let pull = Pull::new(Drive::encoding(options, M::PACE), options.idle);
         Self { inner, pull, runtime: PhantomData }
     }
 
     /// Changes the layout of the content that is not yet taken; see [`Encoder::set_layout`].
     pub fn set_layout(&mut self, layout: Layout) {
         self.pull.drive.core.set_layout(layout);
+    }
+
+    /// Changes the effort for the content that is not yet taken; see [`Encoder::set_effort`].
+    ///
+    /// # Errors
+    /// [`Error::NotInFormat`] if the stream is in format 1 and the effort is not.
+    pub fn set_effort(&mut self, effort: Effort) -> Result<(), Error> {
+        self.pull.drive.set_effort(effort)
+    }
+
+    /// Goes to [`Effort::Adaptive`], within the limits of `governor`.
+    ///
+    /// # Errors
+    /// [`Error::NotInFormat`] if the stream is in format 1.
+    pub fn set_governor(&mut self, governor: Governor) -> Result<(), Error> {
+        self.pull.drive.set_governor(governor)
+    }
+
+    /// The level that the encoder runs at, whose [`effort`](Level::effort) names it.
+    pub fn level(&self) -> Level {
+        self.pull.drive.core.level()
     }
 
     /// Takes no more from the source, and leaves it open. Reads give the rest of the stream, and
@@ -59,7 +82,7 @@ impl<R, M: Runtime> Reader<R, Decoder, M> {
     /// Decodes what `inner` gives. Under [`DecodeOptions::single_stream`], reads end with the
     /// stream, and what follows stays in `inner`.
     pub fn with_options(inner: R, options: &DecodeOptions) -> Self {
-        let pull = Pull::new(Decoder::with_options(options), M::PACE, Idle::Hold);
+        let pull = Pull::new(Drive::decoding(options, M::PACE), Idle::Hold);
         Self { inner, pull, runtime: PhantomData }
     }
 }

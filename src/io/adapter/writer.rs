@@ -5,8 +5,10 @@ use core::{marker::PhantomData, pin::Pin};
 use pin_project_lite::pin_project;
 
 use super::runtime::Runtime;
-use crate::format::Layout;
-use crate::io::drive::{Engine, Push};
+use crate::format::{Effort, Error, Layout};
+use crate::io::drive::{Drive, Engine, Push};
+use crate::pace::Governor;
+use crate::plan::Level;
 use crate::stream::{DecodeOptions, Decoder, Encoder, Options};
 
 pin_project! {
@@ -34,13 +36,34 @@ impl<W, M: Runtime> Writer<W, Encoder, M> {
 
     /// Encodes into `inner`.
     pub fn with_options(inner: W, options: &Options) -> Self {
-        let push = Push::new(Encoder::with_options(options), M::PACE);
+        let push = Push::from(Drive::encoding(options, M::PACE));
         Self { inner, push, runtime: PhantomData }
     }
 
     /// Changes the layout of what is written from now on; see [`Encoder::set_layout`].
     pub fn set_layout(&mut self, layout: Layout) {
         self.push.drive.core.set_layout(layout);
+    }
+
+    /// Changes the effort for what is written from now on; see [`Encoder::set_effort`].
+    ///
+    /// # Errors
+    /// [`Error::NotInFormat`] if the stream is in format 1 and the effort is not.
+    pub fn set_effort(&mut self, effort: Effort) -> Result<(), Error> {
+        self.push.drive.set_effort(effort)
+    }
+
+    /// Goes to [`Effort::Adaptive`], within the limits of `governor`.
+    ///
+    /// # Errors
+    /// [`Error::NotInFormat`] if the stream is in format 1.
+    pub fn set_governor(&mut self, governor: Governor) -> Result<(), Error> {
+        self.push.drive.set_governor(governor)
+    }
+
+    /// The level that the encoder runs at, whose [`effort`](Level::effort) names it.
+    pub fn level(&self) -> Level {
+        self.push.drive.core.level()
     }
 }
 
@@ -53,7 +76,7 @@ impl<W, M: Runtime> Writer<W, Decoder, M> {
     /// Decodes into `inner`. Under [`DecodeOptions::single_stream`], a write takes no byte beyond
     /// the stream's end, and the next one fails.
     pub fn with_options(inner: W, options: &DecodeOptions) -> Self {
-        let push = Push::new(Decoder::with_options(options), M::PACE);
+        let push = Push::from(Drive::decoding(options, M::PACE));
         Self { inner, push, runtime: PhantomData }
     }
 }

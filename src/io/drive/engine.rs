@@ -1,6 +1,7 @@
 //! The encoder and the decoder behind one face.
 
 use crate::format::Error;
+use crate::plan::Level;
 use crate::stream::{Decoder, Encoder, Flush, Progress, Stop};
 
 /// A sans-io core that behaves as [`Encoder::encode`] does: it stops with [`Stop::Flushed`] only
@@ -10,6 +11,11 @@ pub trait Engine {
 
     /// The bytes consumed and produced so far.
     fn totals(&self) -> (u64, u64);
+
+    /// Goes to the level that a governor names. Only an encoder has one.
+    fn follow(&mut self, _: Level) -> Result<(), Error> {
+        Ok(())
+    }
 }
 
 impl Engine for Encoder {
@@ -19,6 +25,10 @@ impl Engine for Encoder {
 
     fn totals(&self) -> (u64, u64) {
         (self.total_in(), self.total_out())
+    }
+
+    fn follow(&mut self, level: Level) -> Result<(), Error> {
+        self.set_level(level)
     }
 }
 

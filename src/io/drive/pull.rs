@@ -4,6 +4,7 @@ use core::task::{Context, Poll, ready};
 use std::io;
 
 use super::buffer::Buffer;
+use super::clock::Activity;
 use super::engine::Engine;
 use super::failure::Failure;
 use super::pace::Pace;
@@ -40,9 +41,9 @@ pub(in crate::io) struct Pull<C> {
 }
 
 impl<C: Engine> Pull<C> {
-    pub fn new(core: C, pace: Pace, idle: Idle) -> Self {
+    pub fn new(drive: Drive<C>, idle: Idle) -> Self {
         Self {
-            drive: Drive::new(core, pace),
+            drive,
             state: State::Flushed,
             idle,
             failure: Failure::default(),
@@ -90,13 +91,14 @@ impl<C: Engine> Pull<C> {
         source: &mut impl Source,
         output: &mut [u8],
     ) -> Poll<io::Result<usize>> {
+        self.drive.note(Activity::Idle);
         loop {
             match self.state {
                 State::Ended => return Poll::Ready(Ok(0)),
                 State::Flushed => self.failure.check()?,
                 State::Running(_) | State::Hungry => {}
             }
-            ready!(self.drive.turn.poll(cx));
+            ready!(self.drive.poll_turn(cx));
             let (input, then) = match self.state {
                 State::Running(then) => (&[][..], then),
                 _ => ready!(self.poll_input(cx, source))?,
@@ -112,6 +114,7 @@ impl<C: Engine> Pull<C> {
                 Stop::Finished => State::Ended,
             };
             if progress.produced > 0 {
+                self.drive.note(Activity::Away);
                 return Poll::Ready(Ok(progress.produced));
             }
         }
@@ -124,7 +127,11 @@ impl<C: Engine> Pull<C> {
         source: &'a mut impl Source,
     ) -> Poll<io::Result<(&'a [u8], Flush)>> {
         let may_flush = self.state == State::Hungry && self.idle == Idle::Flush;
-        Poll::Ready(Ok(match source.poll_fill(cx) {
+        let filled = source.poll_fill(cx);
+        if filled.is_pending() {
+            self.drive.note_pending_source();
+        }
+        Poll::Ready(Ok(match filled {
             Poll::Ready(Ok([])) => (&[], Flush::Finish),
             Poll::Ready(Ok(input)) => (input, Flush::None),
             Poll::Ready(Err(error)) if error.kind() == io::ErrorKind::Interrupted => {

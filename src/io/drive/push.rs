@@ -4,6 +4,7 @@ use core::task::{Context, Poll, ready};
 use std::io::{self, ErrorKind, IoSlice};
 
 use super::buffer::Buffer;
+use super::clock::Activity;
 use super::engine::Engine;
 use super::failure::Failure;
 use super::pace::Pace;
@@ -37,16 +38,13 @@ pub(in crate::io) struct Push<C> {
     failure: Failure,
 }
 
-impl<C: Engine> Push<C> {
-    pub fn new(core: C, pace: Pace) -> Self {
-        Self {
-            drive: Drive::new(core, pace),
-            unsent: Buffer::default(),
-            stage: Stage::Open,
-            failure: Failure::default(),
-        }
+impl<C> From<Drive<C>> for Push<C> {
+    fn from(drive: Drive<C>) -> Self {
+        Self { drive, unsent: Buffer::default(), stage: Stage::Open, failure: Failure::default() }
     }
+}
 
+impl<C: Engine> Push<C> {
     /// Takes as much of `slices` as it can without waiting, and waits only if that is nothing.
     pub fn poll_write(
         &mut self,
@@ -76,6 +74,16 @@ impl<C: Engine> Push<C> {
             (taken, offered) = (taken + progress.consumed, offered + slice.len());
         }
         Poll::Ready(Ok(taken))
+    }
+
+    /// Flushes the core but not the transport, so that several messages can share a write.
+    #[cfg(feature = "codec")]
+    pub fn poll_end_message(
+        &mut self,
+        cx: &mut Context<'_>,
+        sink: &mut impl Sink,
+    ) -> Poll<io::Result<()>> {
+        self.poll_run(cx, sink, &[], Flush::Sync).map_ok(drop)
     }
 
     /// A finish that has begun is completed instead.
@@ -112,7 +120,7 @@ impl<C: Engine> Push<C> {
         ready!(self.poll_finish(cx, sink))?;
         if self.stage != Stage::Closed {
             self.stage = Stage::Closing;
-            ready!(poll_transport(&mut self.failure, || close(sink, cx)))?;
+            ready!(poll_transport(&mut self.drive, &mut self.failure, || close(sink, cx)))?;
             self.stage = Stage::Closed;
         }
         Poll::Ready(Ok(()))
@@ -131,7 +139,7 @@ impl<C: Engine> Push<C> {
             if self.unsent.is_full() {
                 ready!(self.poll_drain(cx, sink))?;
             }
-            ready!(self.drive.turn.poll(cx));
+            ready!(self.drive.poll_turn(cx));
             let progress = match self.drive.run(input, self.unsent.spare(), then) {
                 Ok(progress) => progress,
                 Err(error) => {
@@ -152,7 +160,7 @@ impl<C: Engine> Push<C> {
                 Ok(0) => Poll::Ready(Err(ErrorKind::WriteZero.into())),
                 outcome => Poll::Ready(outcome),
             };
-            let written = ready!(poll_transport(&mut self.failure, write))?;
+            let written = ready!(poll_transport(&mut self.drive, &mut self.failure, write))?;
             self.unsent.consume(written);
         }
         Poll::Ready(Ok(()))
@@ -160,18 +168,29 @@ impl<C: Engine> Push<C> {
 
     fn poll_deliver(&mut self, cx: &mut Context<'_>, sink: &mut impl Sink) -> Poll<io::Result<()>> {
         ready!(self.poll_drain(cx, sink))?;
-        poll_transport(&mut self.failure, || sink.poll_flush(cx))
+        poll_transport(&mut self.drive, &mut self.failure, || sink.poll_flush(cx))
     }
 }
 
 /// Repeats a call that was interrupted, and makes any other error stick.
 fn poll_transport<T>(
+    drive: &mut Drive<impl Engine>,
     failure: &mut Failure,
     mut call: impl FnMut() -> Poll<io::Result<T>>,
 ) -> Poll<io::Result<T>> {
     loop {
         failure.check()?;
-        match ready!(call()) {
+        // A blocking transport waits inside the call, and any other after saying `Pending`.
+        if drive.turn.pace == Pace::Blocking {
+            drive.note(Activity::Waiting);
+        }
+        let outcome = call();
+        drive.note(match outcome {
+            Poll::Ready(_) => Activity::Idle,
+            Poll::Pending if drive.turn.is_cut_short() => Activity::Queued,
+            Poll::Pending => Activity::Waiting,
+        });
+        match ready!(outcome) {
             Ok(value) => return Poll::Ready(Ok(value)),
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             Err(error) => failure.set(error),

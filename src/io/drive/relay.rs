@@ -5,8 +5,8 @@ use core::task::{Context, Poll, ready};
 use bytes::{Buf, Bytes};
 
 use super::buffer::Buffer;
+use super::clock::Activity;
 use super::engine::Engine;
-use super::pace::Pace;
 use super::run::Drive;
 use crate::format::Error;
 use crate::stream::{Flush, Stop};
@@ -37,6 +37,12 @@ pub(in crate::io) struct Relay<C> {
     pub output: Buffer,
 }
 
+impl<C> From<Drive<C>> for Relay<C> {
+    fn from(drive: Drive<C>) -> Self {
+        Self { drive, state: State::Hungry, input: Bytes::new(), output: Buffer::default() }
+    }
+}
+
 impl<C> Relay<C> {
     pub fn has_ended(&self) -> bool {
         self.state == State::Ended
@@ -44,9 +50,13 @@ impl<C> Relay<C> {
 }
 
 impl<C: Engine> Relay<C> {
-    pub fn new(core: C, pace: Pace) -> Self {
-        let (input, output) = Default::default();
-        Self { drive: Drive::new(core, pace), state: State::Hungry, input, output }
+    /// Asks the source for a hungry relay's next chunk.
+    pub fn poll_source<T>(&mut self, poll: impl FnOnce() -> Poll<T>) -> Poll<T> {
+        let outcome = poll();
+        if outcome.is_pending() {
+            self.drive.note_pending_source();
+        }
+        outcome
     }
 
     /// Gives a hungry relay its next chunk, and says what is to follow it.
@@ -68,11 +78,12 @@ impl<C: Engine> Relay<C> {
 
     /// An error comes after the output before it, and ends the relay.
     pub fn poll(&mut self, cx: &mut Context<'_>) -> Poll<Result<Relayed, Error>> {
+        self.drive.note(Activity::Idle);
         loop {
             if self.has_ended() {
                 return Poll::Ready(Ok(Relayed::Ended));
             }
-            ready!(self.drive.turn.poll(cx));
+            ready!(self.drive.poll_turn(cx));
             let State::Running(then) = self.state else { return Poll::Ready(Ok(Relayed::Hungry)) };
             match self.drive.run(&self.input, self.output.spare(), then) {
                 Ok(progress) => {
@@ -94,6 +105,7 @@ impl<C: Engine> Relay<C> {
             if !self.output.is_empty() {
                 let chunk = Bytes::copy_from_slice(self.output.filled());
                 self.output.consume(chunk.len());
+                self.drive.note(Activity::Away);
                 return Poll::Ready(Ok(Relayed::Chunk(chunk)));
             }
         }

@@ -69,4 +69,4 @@ pub mod write {
 }
 
 /// A transport as the drive loop sees it.
-struct Polled<'a, T>(core::pin::Pin<&'a mut T>);
+pub(super) struct Polled<'a, T>(pub core::pin::Pin<&'a mut T>);

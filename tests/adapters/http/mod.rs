@@ -1,0 +1,6 @@
+//! The tower layers.
+
+mod bodies;
+mod fields;
+mod grpc;
+mod loopback;
