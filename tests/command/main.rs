@@ -15,3 +15,5 @@ mod recovery;
 mod safety;
 #[cfg(unix)]
 mod signals;
+#[cfg(unix)]
+mod tunnel;

@@ -21,6 +21,7 @@ mod source;
 mod staged;
 mod totals;
 mod train;
+mod tunnel;
 mod words;
 
 use std::process::ExitCode;
@@ -44,5 +45,9 @@ fn main() -> ExitCode {
 
 fn work(args: &Args, console: &Console) -> Result<(), Failure> {
     let profiles = args.profile.iter().map(|path| train::read_profile(path));
-    run::run(args, &profiles.collect::<Result<Vec<_>, _>>()?, console)
+    let profiles = profiles.collect::<Result<Vec<_>, _>>()?;
+    match args.tunnel(&profiles) {
+        Some(tunnel) => tunnel::run(tunnel, console),
+        None => run::run(args, &profiles, console),
+    }
 }

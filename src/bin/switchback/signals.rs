@@ -12,7 +12,7 @@ const TIME_TO_FINISH: Duration = Duration::from_secs(5);
 type Notice = Box<dyn FnOnce() + Send>;
 
 static TEMPORARY: Mutex<Option<PathBuf>> = Mutex::new(None);
-static NOTICE: Mutex<Option<Notice>> = Mutex::new(None);
+static NOTICE: Mutex<Option<(Notice, Duration)>> = Mutex::new(None);
 static RECEIVED: OnceLock<i32> = OnceLock::new();
 
 /// The temporary file that a signal removes. No signal ends the process while this is held.
@@ -28,7 +28,12 @@ pub struct FinishFirst(());
 impl FinishFirst {
     /// A signal calls `notice`, which must not block. Call [`end_if_signalled`] after finishing.
     pub fn new(notice: impl FnOnce() + Send + 'static) -> Self {
-        *lock(&NOTICE) = Some(Box::new(notice));
+        Self::within(TIME_TO_FINISH, notice)
+    }
+
+    /// The same, for work that may take `time` to finish.
+    pub fn within(time: Duration, notice: impl FnOnce() + Send + 'static) -> Self {
+        *lock(&NOTICE) = Some((Box::new(notice), time));
         watch();
         Self(())
     }
@@ -60,9 +65,9 @@ fn watch() {
 fn receive(signal: i32) {
     let signal = *RECEIVED.get_or_init(|| signal);
     let notice = lock(&NOTICE).take();
-    if let Some(notice) = notice {
+    if let Some((notice, time)) = notice {
         notice();
-        thread::sleep(TIME_TO_FINISH);
+        thread::sleep(time);
     }
     end_by(signal)
 }

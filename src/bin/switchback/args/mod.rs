@@ -3,6 +3,7 @@
 mod effort;
 mod flushing;
 mod settings;
+mod tunnel;
 mod values;
 
 use std::num::NonZeroU64;
@@ -17,6 +18,7 @@ use switchback::{Layout, Model, WindowSize};
 
 use self::effort::{EffortChoice, HEADING as COMPRESSING};
 pub use self::flushing::Flushing;
+use self::tunnel::TunnelFlags;
 use self::values::{CheckName, FormatName, SearchName, checked, range, size};
 pub use self::values::{Generated, Salvage};
 
@@ -165,6 +167,9 @@ pub struct Args {
     #[arg(long, value_name = "N", requires = "train", help_heading = TRAINING,
         value_parser = |text: &str| checked(text, |count| Trainer::new().classes(count).map(|_| count)))]
     pub classes: Option<u64>,
+
+    #[command(flatten)]
+    tunnel: TunnelFlags,
 }
 
 const DECOMPRESSING: &str = "Decompressing";

@@ -10,6 +10,7 @@ use switchback::{DecodeOptions, Effort, Format, Memory, Options, Profile, Settin
 use super::effort::EffortChoice;
 use super::flushing::Flushing;
 use super::{Args, Mode};
+use crate::tunnel::{End, Route, Tunnel, Verbosity};
 
 const CHECKED: &str = "it was checked with the command line";
 
@@ -45,6 +46,7 @@ impl Args {
             && self.output.is_none()
             && self.files.iter().any(|path| path != Path::new("-"));
         let conflict = match self.mode() {
+            _ if self.is_tunnel() => return self.encoding_conflict(),
             Mode::Encode | Mode::Decode if self.output.is_some() && has_many => {
                 "-o takes one input; use -c to join several"
             }
@@ -89,6 +91,8 @@ impl Args {
     /// The class to write, or the limit on reading, which may lie above every class.
     fn memory(&self) -> Result<Memory, SettingError> {
         match (self.mode(), self.memory) {
+            // A tunnel holds a class for each connection, and both of its ends write.
+            (_, bytes) if self.is_tunnel() => bytes.map_or(Ok(Memory::DEFAULT), Memory::new),
             // The largest class that a library's decoder takes without being asked.
             (Mode::Encode, None) => Ok(Memory::DEFAULT_LIMIT),
             (Mode::Encode, Some(bytes)) => Memory::new(bytes),
@@ -97,13 +101,15 @@ impl Args {
     }
 
     pub fn options(&self, profiles: &[Profile]) -> Options {
+        let usual = if self.is_tunnel() { Effort::Adaptive } else { Effort::default() };
         let mut options = Options::new()
             .layout(self.layout)
-            .effort(self.effort.get().unwrap_or_default())
+            .effort(self.effort.get().unwrap_or(usual))
             .search(self.search.into())
             .check(self.check.into())
             .memory(self.memory().expect(CHECKED));
-        let implied = matches!(self.effort, EffortChoice::Level(_)).then_some(Format::V2);
+        let is_new = self.is_tunnel() || matches!(self.effort, EffortChoice::Level(_));
+        let implied = is_new.then_some(Format::V2);
         if let Some(format) = self.format.map(Format::from).or(implied) {
             options = options.format(format);
         }
@@ -125,6 +131,35 @@ impl Args {
             options = options.verified();
         }
         profiles.iter().cloned().fold(options, DecodeOptions::profile)
+    }
+
+    fn is_tunnel(&self) -> bool {
+        self.tunnel.listen.is_some()
+    }
+
+    /// The tunnel, if one was asked for.
+    pub fn tunnel(&self, profiles: &[Profile]) -> Option<Tunnel> {
+        let (listen, to) = self.tunnel.listen.clone().zip(self.tunnel.to.clone())?;
+        let limit = self.memory().expect(CHECKED).max(Memory::DEFAULT_LIMIT);
+        let route = Route {
+            end: if self.decompress { End::Exit } else { End::Entrance },
+            to,
+            encoding: self.options(profiles),
+            decoding: self.decode_options(profiles).memory_limit(limit),
+        };
+        let verbosity = match (self.quiet, self.verbose) {
+            (true, _) => Verbosity::Failures,
+            (false, false) => Verbosity::Events,
+            (false, true) => Verbosity::Traffic,
+        };
+        let (max_connections, grace) = (self.tunnel.max_connections, self.tunnel.grace.into());
+        Some(Tunnel {
+            listen,
+            route,
+            max_connections,
+            grace: Duration::from_secs(grace),
+            verbosity,
+        })
     }
 
     pub fn flushing(&self) -> Flushing {
