@@ -3,9 +3,9 @@
 use fearless_simd::Simd;
 
 use super::geometric::Geometric;
-use super::ladder::{ProbabilityLevel, Unit};
+use super::levels::{ProbabilityLevel, Unit};
 use super::mapping::Mapping;
-use super::walk::{self, Walk};
+use super::walk::{self, GapCursor};
 use crate::entropy::{AdaptiveBit, BitTree, Side};
 use crate::model::{Choice, Entry, Halt, History, ModelVariant, Setup, Span, SymbolModel};
 
@@ -71,7 +71,7 @@ pub(super) struct Forward {
     sent: Sent,
     entry: Entry,
     /// `None` until the span's parameters are coded.
-    walk: Option<Walk>,
+    walk: Option<GapCursor>,
     /// Whether the level is the last span's, apart for spans that continue and spans that enter.
     same_level: [AdaptiveBit; 2],
     levels: BitTree<64>,
@@ -131,7 +131,7 @@ impl Forward {
         side.commit()?;
 
         let level = ProbabilityLevel::numbered(number)
-            .ok_or(Halt::Invalid("a probability is not on the ladder"))?;
+            .ok_or(Halt::Invalid("a probability is none of the levels"))?;
         if self.source == BitSource::Difference
             && !(1..=history.end().min(history.reach() as u64)).contains(&distance.into())
         {

@@ -2,7 +2,7 @@
 
 use fearless_simd::Simd;
 
-use super::ladder::{Distribution, SYMBOLS, TOTAL};
+use super::levels::{Distribution, SYMBOLS, TOTAL};
 use super::walk::{Gap, Gaps};
 use crate::entropy::{Side, Starved};
 

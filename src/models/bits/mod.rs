@@ -4,7 +4,7 @@
 mod estimate;
 mod forward;
 mod geometric;
-mod ladder;
+mod levels;
 mod mapping;
 mod qcoder;
 mod runs;

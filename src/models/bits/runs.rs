@@ -3,7 +3,7 @@
 use fearless_simd::{i32x8, prelude::*};
 
 use super::mapping::Mapping;
-use super::walk::{Gap, Gaps, Walk};
+use super::walk::{Gap, GapCursor, Gaps};
 use crate::entropy::{Chance, Side, Starved};
 use crate::model::{Entry, Halt, History, Setup, Span, SymbolModel};
 
@@ -168,7 +168,7 @@ impl Gaps for Colours {
 
 pub(crate) struct Runs {
     colours: Colours,
-    walk: Walk,
+    walk: GapCursor,
 }
 
 impl SymbolModel for Runs {
@@ -179,7 +179,7 @@ impl SymbolModel for Runs {
     fn new(_: &Setup<'_>) -> Self {
         Self {
             colours: Colours { lengths: [Lengths::new(), Lengths::new()], colour: 0 },
-            walk: Walk::default(),
+            walk: GapCursor::default(),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use fearless_simd::Simd;
 
-use super::{ladder::Distribution, mapping::Mapping};
+use super::{levels::Distribution, mapping::Mapping};
 use crate::entropy::{Side, Starved};
 use crate::model::{Halt, Span};
 
@@ -68,7 +68,7 @@ pub(super) fn bytes<C: Side>(
 
 /// How far the gaps that were coded are from the bytes that were pushed.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Walk {
+pub(super) struct GapCursor {
     /// When encoding, the zeros that were pushed but not yet coded.
     zeros: usize,
     /// When decoding, the bits that are known but not yet pushed.
@@ -79,7 +79,7 @@ pub(super) struct Walk {
     owes_one: bool,
 }
 
-impl Walk {
+impl GapCursor {
     /// Codes the next piece of the span, a gap at a step.
     #[inline(always)]
     pub fn gaps<S: Simd, C: Side>(

@@ -12,7 +12,7 @@ use super::gaps::FillFlags;
 use super::keyed::KeyedWords;
 use super::lattice::{Spacing, ValueTable};
 use super::output::OutputBatch;
-use super::settings::Settings;
+use super::settings::ChannelSettings;
 use super::steps::Steps;
 use super::taps::DelayLine;
 use super::word::WordType;
@@ -48,7 +48,7 @@ enum CodePath {
 #[repr(C)]
 pub(super) struct Channel {
     pub forecaster: Forecaster,
-    pub settings: Settings,
+    pub settings: ChannelSettings,
     /// Empty unless the spacing is [`Spacing::Ranked`].
     pub table: ValueTable,
     /// The newest word that was not missing.
@@ -70,7 +70,7 @@ impl Channel {
     pub fn new(number: usize, field: FrameField, dimensions: &Dimensions) -> Self {
         Self {
             forecaster: Forecaster::START,
-            settings: Settings::START,
+            settings: ChannelSettings::START,
             table: ValueTable::default(),
             word: 0,
             path: CodePath::Direct,
@@ -92,7 +92,12 @@ impl Channel {
 
     /// Goes on under `settings`. A table lasts as long as the grid and the spacing do, and keyed
     /// words as long as their key.
-    pub fn change(&mut self, dimensions: &Dimensions, fields: &[FrameField], settings: Settings) {
+    pub fn change(
+        &mut self,
+        dimensions: &Dimensions,
+        fields: &[FrameField],
+        settings: ChannelSettings,
+    ) {
         match settings.predictor.key() {
             back if back == self.settings.predictor.key() => {}
             None => self.keyed = KeyedWords::default(),
@@ -115,7 +120,7 @@ impl Channel {
 
     /// Works out the last index and the level anew, since indices have changed their meaning.
     fn reindex(&mut self, dimensions: &Dimensions) {
-        let Settings { held, grid, spacing, drift, predictor, fill, .. } = self.settings;
+        let ChannelSettings { held, grid, spacing, drift, predictor, fill, .. } = self.settings;
         self.path = match predictor {
             _ if held => CodePath::Held,
             _ if !self.settings.is_direct() => CodePath::Lattice,
@@ -260,7 +265,7 @@ impl Channel {
             self.word = word_type.word(index, 0);
             return Ok(());
         }
-        let Settings { grid, spacing, patched, .. } = self.settings;
+        let ChannelSettings { grid, spacing, patched, .. } = self.settings;
         let listed = spacing.point(&self.table, index);
         let listed = listed.ok_or(Halt::Invalid("a rank lies outside its table of values"))?;
         let mut point = listed;

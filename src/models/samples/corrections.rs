@@ -4,7 +4,7 @@
 use fearless_simd::Simd;
 
 use super::dimensions::SIDE_SLOTS;
-use super::lattice::Site;
+use super::lattice::GridSite;
 use super::steps::{Steps, WeightSets};
 use super::word::{WordType, bit_length, digest, unzigzag, zigzag};
 use crate::entropy::{Side, Starved};
@@ -35,7 +35,7 @@ const _: () = assert!(slot::END as usize == SIDE_SLOTS);
 pub(super) struct Unpatched {
     pub word_type: WordType,
     pub point: i64,
-    pub site: Site,
+    pub site: GridSite,
     /// Whether the index moved by no more than the drift.
     pub is_still: bool,
 }
@@ -110,7 +110,7 @@ impl Corrections {
             ..AGAIN => {
                 let ordinal =
                     word_type.ordinal(site.word, 0).wrapping_add(patch as i64 - EXACT as i64);
-                code_open(steps, Site { word: word_type.word(ordinal, 0), ..site }, given)?
+                code_open(steps, GridSite { word: word_type.word(ordinal, 0), ..site }, given)?
             }
             AGAIN => self.whole,
             _ => {
@@ -127,7 +127,7 @@ impl Corrections {
 #[inline(always)]
 pub(super) fn code_open<S: Simd, C: Side>(
     steps: &mut Steps<'_, S, C>,
-    site: Site,
+    site: GridSite,
     given: u64,
 ) -> Result<u64, Starved> {
     Ok(site.word | steps.raw(site.open, given >> site.shift)? << site.shift)

@@ -26,7 +26,7 @@ pub(super) enum Grid {
 
 /// What a point says of its sample.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Site {
+pub(super) struct GridSite {
     /// The word, with its open bits zero.
     pub word: u64,
     /// How many bits are open.
@@ -35,7 +35,7 @@ pub(super) struct Site {
     pub shift: u32,
 }
 
-impl Site {
+impl GridSite {
     /// How far `word` lies from here in units of the last place, its open bits aside.
     #[inline(always)]
     pub fn miss(self, word_type: WordType, word: u64) -> i64 {
@@ -66,10 +66,12 @@ impl Grid {
     }
 
     #[inline(always)]
-    pub fn site(self, word_type: WordType, point: i64) -> Site {
+    pub fn site(self, word_type: WordType, point: i64) -> GridSite {
         match self {
-            Self::Ordinal { shift } => Site { word: word_type.word(point, shift), open: 0, shift },
-            Self::Quotient { divisor } => Site {
+            Self::Ordinal { shift } => {
+                GridSite { word: word_type.word(point, shift), open: 0, shift }
+            }
+            Self::Quotient { divisor } => GridSite {
                 word: unscaled(word_type, point.unsigned_abs(), point, divisor),
                 open: 0,
                 shift: 0,
@@ -78,7 +80,7 @@ impl Grid {
                 let size = point ^ point >> 63;
                 let known = size.checked_ilog2().unwrap_or(u32::MAX);
                 let word = unscaled(word_type, size as u64, point, scale);
-                Site { word, open: (word_type.fraction() - shift).saturating_sub(known), shift }
+                GridSite { word, open: (word_type.fraction() - shift).saturating_sub(known), shift }
             }
         }
     }

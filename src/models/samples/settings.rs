@@ -18,7 +18,7 @@ const PLACE_BITS: u32 = 6;
 
 /// A channel's forward parameters. They hold until they are changed, across spans and flushes.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Settings {
+pub(super) struct ChannelSettings {
     /// Every sample repeats the last, and nothing is coded.
     pub held: bool,
     /// Samples may lie off the grid, so each is followed by a patch.
@@ -32,7 +32,7 @@ pub(super) struct Settings {
     pub fill: Option<u64>,
 }
 
-impl Settings {
+impl ChannelSettings {
     pub const START: Self = Self {
         held: false,
         patched: false,
@@ -215,7 +215,7 @@ mod tests {
 
     #[test]
     fn the_longest_change_is_one_step() {
-        let longest = Settings {
+        let longest = ChannelSettings {
             held: true,
             patched: true,
             grid: Grid::Block { scale: 1.0 + f64::EPSILON, shift: 63 },
@@ -224,16 +224,16 @@ mod tests {
             predictor: Predictor::Lag { lag: MOST_LAG, change: i64::MIN },
             fill: Some(u64::MAX),
         };
-        fn step(side: &mut impl Side, given: Settings) -> Settings {
+        fn step(side: &mut impl Side, given: ChannelSettings) -> ChannelSettings {
             AdaptiveBit::EVEN.read(side, true);
-            let settings = Settings::START.read_change(side, given, Version::Second);
+            let settings = ChannelSettings::START.read_change(side, given, Version::Second);
             side.commit().map(|()| settings).unwrap()
         }
         let mut wire = Vec::new();
         let mut encoder = Encoder::new(&mut wire);
         step(&mut encoder, longest);
         encoder.pin();
-        let read = || assert_eq!(step(&mut Decoder::new(&wire), Settings::START), longest);
+        let read = || assert_eq!(step(&mut Decoder::new(&wire), ChannelSettings::START), longest);
         assert!((wire.len()..=MAX_STEP).contains(&widest_step(read)));
     }
 }

@@ -9,7 +9,7 @@ use crate::model::{
     Sheet, Terms,
 };
 use crate::models::bits::forward::{BERNOULLI_LEVELS, REPEAT_LEVELS};
-use crate::models::bits::ladder::ProbabilityLevel;
+use crate::models::bits::levels::ProbabilityLevel;
 use crate::simd::vectorized;
 
 /// The work of one cell: of pricing it at every level, and of looking for a copy.

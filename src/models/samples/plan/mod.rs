@@ -26,7 +26,7 @@ use self::trials::Trials;
 use super::channel::Channel;
 use super::dimensions::{Dimensions, Version};
 use super::lattice::{Grid, Spacing};
-use super::settings::Settings;
+use super::settings::ChannelSettings;
 use super::word::WordType;
 use super::{fill, work};
 use crate::model::Budget;
@@ -50,7 +50,7 @@ struct ReviewState {
 }
 
 pub(super) struct SettingsPlanner {
-    plan: Vec<Settings>,
+    plan: Vec<ChannelSettings>,
     reviews: Vec<ReviewState>,
     /// The channels of this stretch that have been planned. The next is the *current* one.
     done: usize,
@@ -67,7 +67,7 @@ impl SettingsPlanner {
         let dimensions = stretch.dimensions;
         let to_frame = stretch.distance(stretch.first, 0);
         Self {
-            plan: vec![Settings::START; dimensions.channels],
+            plan: vec![ChannelSettings::START; dimensions.channels],
             reviews: vec![ReviewState::default(); dimensions.channels],
             done: 0,
             origin: stretch.history.end() + to_frame as u64,
@@ -87,7 +87,7 @@ impl SettingsPlanner {
     }
 
     /// The settings that were last planned for `channel`.
-    pub fn settings(&self, channel: usize) -> Settings {
+    pub fn settings(&self, channel: usize) -> ChannelSettings {
         self.plan[channel]
     }
 
@@ -97,7 +97,7 @@ impl SettingsPlanner {
         simd: S,
         stretch: &Stretch<'_>,
         budget: &mut Budget,
-    ) -> Option<&[Settings]> {
+    ) -> Option<&[ChannelSettings]> {
         while let Some(channel) = stretch.channels.get(self.done) {
             if self.trials.are_pending() {
                 self.trials.run(simd, stretch, &self.plan, budget);
@@ -123,7 +123,7 @@ impl SettingsPlanner {
         stretch: &Stretch<'_>,
         channel: &Channel,
         budget: &mut Budget,
-    ) -> Settings {
+    ) -> ChannelSettings {
         let (old, fresh) = (channel.settings, stretch.slice(self.done));
         budget.spend(work::CHECK * (fresh.len + 1));
         let is_constant = stretch.words(fresh).all(|word| word == channel.word);
@@ -140,17 +140,17 @@ impl SettingsPlanner {
         if is_plain && !is_constant && !review.ranking.is_rigid() {
             review.ranking.wait(take(&mut review.unreviewed));
             if !(review.ranking.is_due() || is_probed && self.has_new_fill(stretch, old, budget)) {
-                return Settings { held: false, ..old };
+                return ChannelSettings { held: false, ..old };
             }
         } else if !is_due && stretch.words(fresh).all(|word| admits(old, fresh.word_type, word)) {
-            return Settings { held: false, ..old };
+            return ChannelSettings { held: false, ..old };
         }
 
         self.fetch(stretch, WINDOW, budget);
         let alike = self.words.iter().rev().take_while(|&&word| word == channel.word);
         if is_constant && alike.count() >= LEAST_HELD {
             self.reviews[self.done].unreviewed = 0;
-            return Settings { held: true, ..old };
+            return ChannelSettings { held: true, ..old };
         }
         self.review(stretch, channel, budget)
     }
@@ -166,7 +166,12 @@ impl SettingsPlanner {
     }
 
     /// Whether a short look at the current channel finds a fill value that `old` does not have.
-    fn has_new_fill(&mut self, stretch: &Stretch<'_>, old: Settings, budget: &mut Budget) -> bool {
+    fn has_new_fill(
+        &mut self,
+        stretch: &Stretch<'_>,
+        old: ChannelSettings,
+        budget: &mut Budget,
+    ) -> bool {
         stretch.dimensions.version == Version::Second && {
             self.fetch(stretch, FILL_PROBE, budget);
             let word_type = stretch.channels[self.done].field.word_type;
@@ -186,7 +191,7 @@ impl SettingsPlanner {
         stretch: &Stretch<'_>,
         channel: &Channel,
         budget: &mut Budget,
-    ) -> Settings {
+    ) -> ChannelSettings {
         let (dimensions, word_type, old) =
             (stretch.dimensions, channel.field.word_type, channel.settings);
         let ReviewState { unreviewed, ranking, .. } = &mut self.reviews[self.done];
@@ -197,7 +202,7 @@ impl SettingsPlanner {
             budget.spend(work::CHECK * self.words.len());
         }
         if !fill::bridge(&mut self.words, fill, &mut self.trials.missing) {
-            return Settings { held: false, ..old };
+            return ChannelSettings { held: false, ..old };
         }
         if fill != old.fill {
             ranking.start_over(self.words.len());
@@ -226,8 +231,15 @@ impl SettingsPlanner {
             };
 
         let drift = parameters::drift(old.drift, spacing, &self.points);
-        let mut new =
-            Settings { held: false, patched: is_patched(grid), grid, spacing, drift, fill, ..old };
+        let mut new = ChannelSettings {
+            held: false,
+            patched: is_patched(grid),
+            grid,
+            spacing,
+            drift,
+            fill,
+            ..old
+        };
         let is_renumbered = (grid, spacing) != (old.grid, old.spacing);
         if ranking.is_due()
             || ranking.is_rigid() && (is_renumbered || ranking.has_changed(&self.points))
@@ -243,8 +255,8 @@ impl SettingsPlanner {
 }
 
 /// Whether `settings` can code `word`.
-fn admits(settings: Settings, word_type: WordType, word: u64) -> bool {
-    let Settings { grid, spacing, patched, fill, .. } = settings;
+fn admits(settings: ChannelSettings, word_type: WordType, word: u64) -> bool {
+    let ChannelSettings { grid, spacing, patched, fill, .. } = settings;
     fill == Some(word)
         || grid.point(word_type, word).is_none_or(|point| spacing.holds(point))
             && (patched || grid.holds(word_type, word))

@@ -3,7 +3,7 @@
 use core::mem::take;
 
 use super::stretch::WINDOW;
-use super::trials::{TRIAL_FRAMES, Trial};
+use super::trials::{PredictorTrial, TRIAL_FRAMES};
 use crate::models::samples::forecast::Predictor;
 use crate::models::samples::word::bit_length;
 
@@ -66,7 +66,7 @@ impl Ranking {
     }
 
     /// Takes in the results of a round, and returns the predictor to use.
-    pub fn choose(&mut self, results: &[Trial]) -> Predictor {
+    pub fn choose(&mut self, results: &[PredictorTrial]) -> Predictor {
         let best = |number: usize| {
             let of_kind = results.iter().filter(|trial| trial.sent.number() == number);
             of_kind.min_by_key(|trial| trial.cost)

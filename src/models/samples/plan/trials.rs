@@ -16,7 +16,7 @@ use crate::models::samples::dimensions::Dimensions;
 use crate::models::samples::forecast::Predictor;
 use crate::models::samples::gaps::FillFlags;
 use crate::models::samples::lattice::{Spacing, ValueTable};
-use crate::models::samples::settings::Settings;
+use crate::models::samples::settings::ChannelSettings;
 use crate::models::samples::steps::{Inlining, Journal, Steps};
 use crate::models::samples::taps::{DelayLine, OWN_TAPS};
 use crate::models::samples::work;
@@ -30,7 +30,7 @@ const MOST_HASHED: usize = 4096;
 
 /// A predictor, and what it cost in its trial.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Trial {
+pub(super) struct PredictorTrial {
     /// As it would be sent, and with its level as an index.
     pub sent: Predictor,
     used: Predictor,
@@ -53,7 +53,7 @@ pub(super) struct Trials {
     origins: Vec<i64>,
     /// The last vector of taps for each of those frames, and of the warm-up before them.
     across: Vec<DelayLine>,
-    list: Vec<Trial>,
+    list: Vec<PredictorTrial>,
     finished: usize,
 }
 
@@ -78,7 +78,7 @@ impl Trials {
         self.finished < self.list.len()
     }
 
-    pub fn results(&self) -> Option<&[Trial]> {
+    pub fn results(&self) -> Option<&[PredictorTrial]> {
         (!self.are_pending()).then_some(&self.list)
     }
 
@@ -87,12 +87,12 @@ impl Trials {
         &mut self,
         stretch: &Stretch<'_>,
         channel: &Channel,
-        settings: Settings,
+        settings: ChannelSettings,
         points: &[i64],
         frames: usize,
         budget: &mut Budget,
     ) {
-        let Settings { spacing, drift, predictor: old, .. } = settings;
+        let ChannelSettings { spacing, drift, predictor: old, .. } = settings;
         let mut table = ValueTable::default();
         if spacing == Spacing::Ranked {
             table = ValueTable::of([channel.table.points(), points].concat());
@@ -116,13 +116,13 @@ impl Trials {
             match sent.indexed(spacing, &table) {
                 Predictor::Level { level }
                     if wanders(&self.indices[points.len() - frames..], level) => {}
-                used => self.list.push(Trial { sent, used, cost: 0 }),
+                used => self.list.push(PredictorTrial { sent, used, cost: 0 }),
             }
         }
         let (indices, missing) = (&self.indices[..], &self.missing[..]);
         let search = KeySearch { stretch, channel: channel.number, indices, missing };
         if let Some((keyed, origins)) = search.best(old, budget) {
-            self.list.push(Trial { sent: keyed, used: keyed, cost: 0 });
+            self.list.push(PredictorTrial { sent: keyed, used: keyed, cost: 0 });
             self.origins = origins;
         }
         (self.channel, self.drift, self.frames, self.finished) = (channel.number, drift, frames, 0);
@@ -134,7 +134,7 @@ impl Trials {
         &mut self,
         simd: S,
         stretch: &Stretch<'_>,
-        plan: &[Settings],
+        plan: &[ChannelSettings],
         budget: &mut Budget,
     ) {
         let channels = stretch.channels;
@@ -151,7 +151,7 @@ impl Trials {
     }
 
     /// Works out what the shared taps will hold.
-    fn gather_across(&mut self, stretch: &Stretch<'_>, plan: &[Settings]) {
+    fn gather_across(&mut self, stretch: &Stretch<'_>, plan: &[ChannelSettings]) {
         let (channels, count) = (stretch.channels, stretch.channels.len());
         // Each of the other channels is read once, and serves every lane that is a frame further back.
         let (first_back, apart) = match count {

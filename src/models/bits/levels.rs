@@ -1,4 +1,4 @@
-//! The ladder of probabilities that forward models send, and the distributions that follow from it.
+//! The levels of probability that forward models send, and the distributions that follow from it.
 
 use crate::entropy::{BIT, Side, log2};
 
@@ -24,7 +24,7 @@ pub(super) const SYMBOLS: usize = 256;
 const BUCKETS: usize = 2048;
 const BUCKET: u32 = TOTAL / BUCKETS as u32;
 
-/// A probability of the ladder: a skew, and which bit is the rarer.
+/// A probability that can be sent: a skew, and which bit is the rarer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct ProbabilityLevel(u8);
 
