@@ -77,12 +77,12 @@ impl Gain {
 /// whether there was any such neighbour.
 pub(super) fn bridge(words: &mut [u64], fill: Option<u64>, missing: &mut Vec<bool>) -> bool {
     missing.clear();
-    missing.extend(words.iter().map(|&word| Some(word) == fill));
-    let Some(mut last) = words.iter().copied().find(|&word| Some(word) != fill) else {
-        return false;
-    };
-    for word in words {
-        last = if Some(*word) == fill { last } else { *word };
+    missing.resize(words.len(), false);
+    let Some(fill) = fill else { return true };
+    let Some(mut last) = words.iter().copied().find(|&word| word != fill) else { return false };
+    for (word, missing) in words.iter_mut().zip(missing) {
+        *missing = *word == fill;
+        last = if *missing { last } else { *word };
         *word = last;
     }
     true

@@ -85,7 +85,13 @@ impl Grid {
         }
     }
 
+    /// Whether any of `words` needs a patch.
+    pub fn needs_patches(self, word_type: WordType, words: &[u64]) -> bool {
+        self != Self::WHOLE && !words.iter().all(|&word| self.holds(word_type, word))
+    }
+
     /// Whether `word` needs no patch.
+    #[inline(always)]
     pub fn holds(self, word_type: WordType, word: u64) -> bool {
         self.point(word_type, word)
             .is_some_and(|at| self.site(word_type, at).miss(word_type, word) == 0)

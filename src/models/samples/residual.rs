@@ -26,6 +26,9 @@ const QUARTERS: u32 = 4;
 /// The levels that an expected error can have, measured in bins.
 const SHAPES: u32 = 17;
 const TRENDS: u32 = 4;
+/// More than the level of any expected error. Errors are below 2^76: 64-bit differences, under
+/// weights whose squares add up to less than 2^20.
+const LEVELS: usize = 512;
 
 /// Where each kind of symbol starts in a bank of the mixer's direct table.
 mod slot {
@@ -144,6 +147,20 @@ impl<const N: usize> ResidualCoder<N> {
     /// The level above which bins widen. Modeled low bits make up for coarser bins.
     const FINEST_LEVEL: u32 = if N == 1 { 13 } else { 12 };
 
+    /// For each level, the bits of a bin and the level measured in bins.
+    const BIN_SIZES: &[(u8, u8); LEVELS] = &{
+        let (mut sizes, mut level) = ([(0, 0); LEVELS], 0u32);
+        while (level as usize) < LEVELS {
+            let bits = level.saturating_sub(Self::FINEST_LEVEL) / 4;
+            sizes[level as usize] = match bits {
+                ..MOST_BIN_BITS => (bits as u8, (level - 4 * bits) as u8),
+                _ => (MOST_BIN_BITS as u8, Self::FINEST_LEVEL as u8),
+            };
+            level += 1;
+        }
+        sizes
+    };
+
     /// Codes `given` around its prediction.
     #[inline(always)]
     pub fn code<S: Simd, C: Side>(
@@ -157,9 +174,8 @@ impl<const N: usize> ResidualCoder<N> {
         let fine = (known.base << 2).wrapping_add(quarters);
         let quarter_in = |bins: Bins| (fine >> bins.bits) as u32 % QUARTERS;
 
-        let level = level_of(known.scale.expected()).min(Self::FINEST_LEVEL + 4 * MOST_BIN_BITS);
-        let bits = level.saturating_sub(Self::FINEST_LEVEL) / 4;
-        let shape = level - 4 * bits;
+        let (bits, shape) = Self::BIN_SIZES[level_of(known.scale.expected()) as usize % LEVELS];
+        let (bits, shape) = (u32::from(bits), u32::from(shape));
         let mut bins = Bins::around(center, bits);
         let mut quarter = quarter_in(bins);
         let slot = (known.scale.trend() * SHAPES + shape) * QUARTERS + quarter;

@@ -219,6 +219,7 @@ impl<const N: usize> SymbolRequest<'_, N> {
         Ok((symbol + SYMBOLS * usize::from(foreseen)) as u64)
     }
 
+    #[cold]
     #[inline(never)]
     fn code_out_of_line<S: Simd>(
         self,
@@ -238,6 +239,7 @@ impl<const N: usize> SymbolRequest<'_, N> {
 const RAW_PIECE: u32 = 24;
 
 /// Codes the low `count` bits of `value`, up to 64 of them.
+#[cold]
 #[inline(never)]
 pub(super) fn raw_pieces(side: &mut impl Side, count: u32, value: u64) -> u64 {
     let (mut left, mut bits) = (count, 0);

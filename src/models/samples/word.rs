@@ -10,15 +10,17 @@ enum WordEncoding {
     TwosComplement,
     /// A sign and a magnitude, whose lowest `fraction` bits are the stored mantissa.
     Float {
-        fraction: u32,
+        fraction: u8,
     },
 }
 
-/// The type and byte order of the samples.
+/// The type and byte order of the samples. It is copied at every sample, so it fits one register.
 #[derive(Clone, Copy, Debug)]
+#[repr(align(8))]
 pub(super) struct WordType {
     /// The bits of a `u64` that lie above a word.
-    spare: u32,
+    spare: u8,
+    bytes: u8,
     encoding: WordEncoding,
     order: ByteOrder,
 }
@@ -34,17 +36,18 @@ impl WordType {
             F32 => WordEncoding::Float { fraction: 23 },
             F64 => WordEncoding::Float { fraction: 52 },
         };
-        Self { spare: u64::BITS - 8 * sample.bytes() as u32, encoding, order }
+        let bytes = sample.bytes() as u8;
+        Self { spare: u64::BITS as u8 - 8 * bytes, bytes, encoding, order }
     }
 
     #[inline(always)]
     pub fn bits(self) -> u32 {
-        u64::BITS - self.spare
+        u8::BITS * u32::from(self.bytes)
     }
 
     #[inline(always)]
     pub fn bytes(self) -> usize {
-        self.bits() as usize / 8
+        self.bytes.into()
     }
 
     #[inline(always)]
@@ -56,7 +59,7 @@ impl WordType {
     #[inline(always)]
     pub fn fraction(self) -> u32 {
         match self.encoding {
-            WordEncoding::Float { fraction } => fraction,
+            WordEncoding::Float { fraction } => fraction.into(),
             WordEncoding::Unsigned | WordEncoding::TwosComplement => 0,
         }
     }
@@ -131,7 +134,7 @@ impl WordType {
     /// Flips the magnitude of a negative float, which grows as the float falls.
     #[inline(always)]
     fn mirrored(self, bits: i64, shift: u32) -> i64 {
-        bits ^ (bits >> 63 & i64::MAX >> (self.spare + shift))
+        bits ^ (bits >> 63 & i64::MAX >> (u32::from(self.spare) + shift))
     }
 
     #[inline(always)]

@@ -25,7 +25,7 @@ use self::stretch::{ChannelSlice, WINDOW};
 use self::trials::Trials;
 use super::channel::Channel;
 use super::dimensions::{Dimensions, Version};
-use super::lattice::{Grid, Spacing};
+use super::lattice::Spacing;
 use super::settings::ChannelSettings;
 use super::word::WordType;
 use super::{fill, work};
@@ -208,32 +208,31 @@ impl SettingsPlanner {
             ranking.start_over(self.words.len());
         }
         let words = &self.words[..];
-        let is_patched = |grid: Grid| {
-            grid != Grid::WHOLE && !words.iter().all(|&word| grid.holds(word_type, word))
-        };
 
         // Judging a table takes a sort, so that is done only once a round.
         let has_table = old.spacing == Spacing::Ranked;
-        let (grid, spacing) =
-            if has_table && !ranking.is_due() && (old.patched || !is_patched(old.grid)) {
-                spacing::fill_points(&mut self.points, word_type, old.grid, words);
-                (old.grid, old.spacing)
-            } else {
-                let grid = grid::choose(word_type, words, old.grid);
-                budget.spend(if word_type.is_real() { work::GRID } else { 0 });
-                let ranked = (has_table || ranking.is_due()).then(|| {
-                    spacing::ranked(dimensions, channel, grid, words, &mut self.points, budget)
-                });
-                ranked.flatten().unwrap_or_else(|| {
-                    spacing::fill_points(&mut self.points, word_type, grid, words);
-                    (grid, spacing::stepped(&self.points, old.spacing))
-                })
-            };
+        let (grid, spacing) = if has_table
+            && !ranking.is_due()
+            && (old.patched || !old.grid.needs_patches(word_type, words))
+        {
+            spacing::fill_points(&mut self.points, word_type, old.grid, words);
+            (old.grid, old.spacing)
+        } else {
+            let grid = grid::choose(word_type, words, old.grid);
+            budget.spend(if word_type.is_real() { work::GRID } else { 0 });
+            let ranked = (has_table || ranking.is_due()).then(|| {
+                spacing::ranked(dimensions, channel, grid, words, &mut self.points, budget)
+            });
+            ranked.flatten().unwrap_or_else(|| {
+                spacing::fill_points(&mut self.points, word_type, grid, words);
+                (grid, spacing::stepped(&self.points, old.spacing))
+            })
+        };
 
         let drift = parameters::drift(old.drift, spacing, &self.points);
         let mut new = ChannelSettings {
             held: false,
-            patched: is_patched(grid),
+            patched: grid.needs_patches(word_type, words),
             grid,
             spacing,
             drift,
