@@ -76,3 +76,24 @@ impl<'a> Input<'a> {
         fs::remove_file(path).map_err(failure)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_source_that_grew_or_was_replaced_is_not_removed() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, other) = (folder.path().join("a"), folder.path().join("b"));
+        let grow = || fs::write(&path, "old and new").unwrap();
+        let replace = || fs::copy(&path, &other).and_then(|_| fs::rename(&other, &path)).unwrap();
+        for change in [&grow as &dyn Fn(), &replace] {
+            fs::write(&path, "old").unwrap();
+            let source = Source::File(path.clone());
+            let input = Input::open(&source).unwrap();
+            change();
+            assert!(input.remove().unwrap_err().to_string().contains("it changed"));
+            assert!(path.exists());
+        }
+    }
+}
