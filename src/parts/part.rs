@@ -81,6 +81,16 @@ impl<'a> PartDecoder<'a> {
         Ok(Self { part, wire, decoder, content, outcome: None })
     }
 
+    /// Decodes into the content of an earlier part. At the fast efforts, fresh pages for each part
+    /// would take a third of the time.
+    pub fn reusing(mut self, mut buffer: Vec<u8>) -> Self {
+        if buffer.capacity() >= self.content.len() {
+            buffer.resize(self.content.len(), 0);
+            self.content = buffer;
+        }
+        self
+    }
+
     /// The content so far.
     pub fn content(&self) -> &[u8] {
         &self.content

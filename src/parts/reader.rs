@@ -1,6 +1,7 @@
 //! Reading any file from start to end, with its parts on a thread pool.
 
 use alloc::{boxed::Box, vec::Vec};
+use core::mem;
 use std::io::{self, Cursor, Read};
 
 use super::error::PartError;
@@ -176,8 +177,11 @@ impl<R: Read> PartReader<R> {
         self.wire.consume(wire.len());
         self.next_content = part.content().end;
         let wire_end = self.wire.position();
+        // A job starts only when all of the last one's content is handed out.
+        let buffer = mem::take(&mut self.decoded).into_inner();
         self.jobs.start(move || match PartDecoder::new(part, wire.into(), &options) {
-            Ok(mut decoder) => {
+            Ok(decoder) => {
+                let mut decoder = decoder.reusing(buffer);
                 let outcome = decoder.decode_to(part.content().end);
                 DecodedPart { content: decoder.into_content(), wire_end, outcome }
             }

@@ -9,7 +9,7 @@ use super::error::PartError;
 use super::jobs::Jobs;
 use super::record::{MOST_PARTS, PartHeader, PartSizes, index_bytes};
 use crate::format::{Error, Format, SKIPPABLE};
-use crate::stream::{Options, compress_with};
+use crate::stream::{Encoder, Flush, Options};
 
 /// Cuts content into independent streams of format 2, and ends them with an index.
 ///
@@ -22,7 +22,9 @@ pub struct PartWriter<W> {
     cutter: Cutter,
     /// The content of the part that is being filled.
     content: Vec<u8>,
-    /// Each gives back its content, whose buffer is used again, and its stream.
+    /// An empty buffer for the next stream. Fresh pages would slow the fast efforts.
+    spare: Vec<u8>,
+    /// Each gives back its content and its stream, whose buffers are used again.
     jobs: Jobs<(Vec<u8>, Vec<u8>)>,
     written: Vec<PartSizes>,
     total_in: u64,
@@ -51,6 +53,7 @@ impl<W: Write> PartWriter<W> {
             options: options.clone().format(format),
             cutter: Cutter::new(options.layout, options.memory),
             content: Vec::new(),
+            spare: Vec::new(),
             jobs: Jobs::new(),
             written: Vec::new(),
             total_in: 0,
@@ -131,8 +134,11 @@ impl<W: Write> PartWriter<W> {
         if self.jobs.is_full() {
             self.write_oldest_part()?;
         }
+        let mut stream = mem::take(&mut self.spare);
         self.jobs.start(move || {
-            let stream = compress_with(&content, &options);
+            Encoder::with_options(&options)
+                .encode_to_vec(&content, &mut stream, Flush::Finish)
+                .expect("format 2 has all that options can ask for");
             (content, stream)
         });
         self.write_ready_parts()
@@ -159,6 +165,8 @@ impl<W: Write> PartWriter<W> {
         self.put(&stream)?;
         self.written.push(sizes);
         self.total_in = header.end();
+        stream.clear();
+        self.spare = stream;
         if self.content.capacity() == 0 {
             content.clear();
             self.content = content;

@@ -130,6 +130,14 @@ fn checks_before_the_damage_are_kept() {
 }
 
 #[test]
+fn a_header_in_the_content_of_a_sound_stream_starts_nothing() {
+    let content = [content::noise(3000, 5), compress(b"inner"), content::noise(3000, 6)].concat();
+    let file = compress_with(&content, &Options::new().effort(Effort::Fast));
+    assert!(file.windows(4).any(|bytes| bytes == b"\xF5SB\x01"), "the content must be stored");
+    assert_eq!(outcome(&file), (content, vec![]));
+}
+
+#[test]
 fn a_stream_inside_a_damaged_part_is_not_taken_for_the_files_own() {
     let (mut file, part, inner) = (FILE.clone(), parts(&FILE)[1], compress(b"i"));
     let end = part.wire().end as usize;
