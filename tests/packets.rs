@@ -145,7 +145,7 @@ fn the_limit_holds_both_ways() {
 fn any_bytes_give_an_error_or_a_bounded_message() {
     let mut rng = Rng(11);
     for limit in [0, 300, usize::MAX] {
-        for mut packer in packers().step_by(2).map(|packer| packer.limit(limit)) {
+        for mut packer in packers().map(|packer| packer.limit(limit)) {
             assert!(matches!(unpack(&mut packer, &[]), Err(PacketError::Damaged { .. })));
             for first in 0..=u8::MAX {
                 let rest = [noise(rng.below(40), rng.word()), vec![0; 9], vec![u8::MAX; 9], vec![]];

@@ -159,6 +159,17 @@ impl<'a> BitReader<'a> {
         value as u32
     }
 
+    /// Skips up to 11 bits and takes a field, in one step. Only the next 11 bits can then be
+    /// [peeked](Self::peek) at, and the next call must be [`Self::skip`].
+    #[inline(always)]
+    pub fn skip_and_take(&mut self, skipped: u32, width: u32) -> u32 {
+        debug_assert!(skipped <= 11 && width <= WIDEST);
+        let word = self.word_at(self.position) << skipped;
+        self.ahead = word << width;
+        self.position += (skipped + width) as usize;
+        (word >> 1 >> (63 - width)) as u32
+    }
+
     /// Reads what [`BitWriter::number`] wrote.
     pub fn number(&mut self) -> Option<usize> {
         let width = self.take(WIDTH_BITS);

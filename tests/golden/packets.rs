@@ -14,7 +14,7 @@ use crate::common::content::{log, noise};
 use crate::common::protocol::readings;
 use crate::path;
 
-const EFFORTS: [Effort; 1] = [Effort::Normal];
+const EFFORTS: [Effort; 2] = [Effort::Fast, Effort::Normal];
 
 fn readings_profile() -> Profile {
     Profile::from_bytes(&fs::read(path("readings.profile")).unwrap()).unwrap()

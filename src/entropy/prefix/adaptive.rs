@@ -5,8 +5,8 @@ use super::tables::CodeTable;
 
 /// The counts grow by this many symbols before the first refit, and each interval is [`GROWTH`]
 /// times the last, up to [`LAST_INTERVAL`]. A refit takes as long as coding a thousand symbols.
-const FIRST_INTERVAL: u32 = 32;
-const GROWTH: u32 = 3;
+const FIRST_INTERVAL: u32 = 64;
+const GROWTH: u32 = 4;
 const LAST_INTERVAL: u32 = 8192;
 /// The interval after a code that was sent.
 const SENT_INTERVAL: u32 = 192;

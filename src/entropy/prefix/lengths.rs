@@ -143,9 +143,9 @@ impl PrefixCode {
     }
 }
 
-/// How many words have each length, for two or more ascending keys with a count above their low byte.
+/// How many words have each length, for two or more ascending keys of a count and a symbol.
 fn words_of_each_length(keys: &[u32]) -> [u32; LONGEST as usize + 1] {
-    // Huffman's merging with two queues. Inner nodes arise in order of weight, and a leaf wins a tie.
+    // Huffman's merging with two queues. Inner nodes arise by weight, and a leaf wins a tie.
     let (mut leaves, mut nodes) = ([u32::MAX; SYMBOLS + 1], [u32::MAX; SYMBOLS]);
     leaves.iter_mut().zip(keys).for_each(|(leaf, key)| *leaf = key >> 8);
     let (mut leaf, mut node, mut nodes_merged_before) = (0, 0, [0u8; SYMBOLS]);

@@ -125,6 +125,24 @@ impl ReadTable {
         reader.skip(entry & 63);
         if entry >> 8 == self.escape.into() { escaped(reader) } else { (entry >> 8) as u8 }
     }
+
+    /// Reads a symbol and the field after it, whose `width` depends on the symbol. The reader's next
+    /// use must be for a symbol.
+    #[inline(always)]
+    pub fn read_with_field(
+        &self,
+        reader: &mut BitReader<'_>,
+        width: impl Fn(u8) -> u32,
+    ) -> (u8, u32) {
+        let entry = self.entry(reader.peek());
+        if entry >> 8 == self.escape.into() {
+            reader.skip(entry & 63);
+            let symbol = escaped(reader);
+            return (symbol, reader.take(width(symbol)));
+        }
+        let symbol = (entry >> 8) as u8;
+        (symbol, reader.skip_and_take(entry & 63, width(symbol)))
+    }
 }
 
 #[inline(always)]

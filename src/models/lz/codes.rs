@@ -22,6 +22,21 @@ impl<T> Alphabets<T> {
     pub fn each_mut(&mut self) -> [&mut T; 4] {
         [&mut self.literals, &mut self.heads, &mut self.lengths, &mut self.distances]
     }
+
+    #[inline(always)]
+    pub fn each_ref(&self) -> Alphabets<&T> {
+        let Self { literals, heads, lengths, distances } = self;
+        Alphabets { literals, heads, lengths, distances }
+    }
+
+    pub fn map<U>(&self, mut make: impl FnMut(&T) -> U) -> Alphabets<U> {
+        Alphabets {
+            literals: make(&self.literals),
+            heads: make(&self.heads),
+            lengths: make(&self.lengths),
+            distances: make(&self.distances),
+        }
+    }
 }
 
 /// The codes that live on from block to block.

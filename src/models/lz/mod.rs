@@ -8,6 +8,7 @@ mod chunk;
 mod codes;
 mod decode;
 mod encode;
+mod packet;
 mod search;
 mod sequence;
 #[cfg(test)]
@@ -23,7 +24,7 @@ use crate::model::{
 };
 
 pub(super) const DEFINITIONS: &[Definition] =
-    &[Definition::blocks::<Lz>(18, Model::Lz, Geometry::None)];
+    &[Definition::blocks::<Lz>(18, Model::Lz, Geometry::None).with_packets(packet::PACKETS)];
 
 /// What a decoder holds beside the symbols of one block, which are no more than its content.
 const FIXED_FOOTPRINT: usize = 21 << 10;

@@ -93,6 +93,13 @@ pub(super) static DISTANCE_RANGES: [SymbolRange; SYMBOLS] = {
     ranges
 };
 
+/// The width of a distance symbol's extra bits, sooner than from a table. For a symbol that no
+/// distance has, it is any width that can be read.
+#[inline(always)]
+pub(super) fn distance_width(symbol: u8) -> u32 {
+    (u32::from(symbol) >> DISTANCES.steps).saturating_sub(1).min(VALUE_BITS)
+}
+
 /// The head symbol for a run's symbol and a match's [source](Sequence::source).
 #[inline(always)]
 pub(super) const fn head(run: u8, source: u32) -> u8 {
@@ -175,6 +182,7 @@ mod tests {
                 let range = scale.range(split.symbol.into());
                 assert_eq!((range.first + split.extra, range.width), (value, split.width));
             }
+            assert_eq!(distance_width(DISTANCES.split(value).symbol), DISTANCES.split(value).width);
             let run = RUNS.split(value).symbol;
             assert_eq!(split_head(head(run, RECENT)), (run.into(), RECENT));
         }

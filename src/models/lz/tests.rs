@@ -11,23 +11,23 @@ const SEARCHES: [Parse; 4] = [Parse::Sparse, Parse::Greedy, Parse::Lazy, Parse::
 const REACH: usize = 1 << 15;
 const LONGEST: usize = REACH / 8;
 
-struct Random(u64);
+pub(super) struct Random(pub u64);
 
 impl Random {
-    fn below(&mut self, limit: usize) -> usize {
+    pub fn below(&mut self, limit: usize) -> usize {
         self.0 = self.0.wrapping_add(GOLDEN);
         let mixed = (self.0 ^ self.0 >> 31).wrapping_mul(GOLDEN);
         ((mixed ^ mixed >> 29).wrapping_mul(GOLDEN) >> 33) as usize % limit
     }
 
     /// Up to 2^`bits`, and as often small as large.
-    fn size(&mut self, bits: usize) -> usize {
+    pub fn size(&mut self, bits: usize) -> usize {
         let bits = self.below(bits + 1);
         1 + self.below(1 << bits)
     }
 
     /// Letters, noise, and copies of all lengths from all distances, also beyond the reach.
-    fn content(&mut self, len: usize) -> Vec<u8> {
+    pub fn content(&mut self, len: usize) -> Vec<u8> {
         let mut bytes = vec![0];
         while bytes.len() < len {
             let (kind, distance) = (self.below(8), self.size(16).min(bytes.len()));

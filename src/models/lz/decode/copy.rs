@@ -22,6 +22,9 @@ pub(in crate::models::lz) struct Reach {
 }
 
 impl Reach {
+    /// For a buffer that does not wrap.
+    pub const FLAT: Self = Self { mask: NO_WRAP, farthest: u32::MAX };
+
     #[inline(always)]
     pub fn of(history: &History) -> Self {
         let reach = history.reach() as u32;
@@ -29,7 +32,13 @@ impl Reach {
         Self { mask, farthest: reach - MARGIN }
     }
 
-    /// Copies a match of at most [`WIDE`] bytes in one step, or returns false if it is not that plain.
+    /// Whether the ring holds only zeros from the history's end on.
+    #[inline(always)]
+    pub fn is_first_lap(self) -> bool {
+        self.mask == NO_WRAP
+    }
+
+    /// Copies a match of at most [`WIDE`] bytes in one step, if it is plain enough.
     #[inline(always)]
     pub fn copy_short(self, ring: &mut [u8], at: usize, distance: u32, len: usize) -> bool {
         let from = ((at as u32).wrapping_sub(distance) & self.mask) as usize;
@@ -168,6 +177,11 @@ impl Spared {
             core::array::from_fn(|index| rest.get(index).copied().unwrap_or(0))
         }
         Self { at, bytes: ring[at..].first_chunk().copied().unwrap_or_else(|| padded(&ring[at..])) }
+    }
+
+    #[inline(always)]
+    pub fn zeros(at: usize) -> Self {
+        Self { at, bytes: [0; WIDE] }
     }
 
     #[inline(always)]

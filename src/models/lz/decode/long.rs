@@ -168,8 +168,9 @@ impl Copier<'_> {
         distances: &[u32; BATCH + 1],
     ) -> Result<(), Invalid> {
         vectorized!(_simd => {
-            let (mut at, mut literal, mut recent, end) = (self.at, self.literal, self.recent, self.end);
-            let (reach, symbols, ring, mut next_distance) = (self.reach, self.symbols, &mut *ring, 0u8);
+            let (mut at, mut literal, mut recent) = (self.at, self.literal, self.recent);
+            let (reach, symbols, end) = (self.reach, self.symbols, self.end);
+            let (ring, mut next_distance) = (&mut *ring, 0u8);
             for (&head, &length) in heads.iter().zip(lengths) {
                 if at > end {
                     return Err(BAD_COUNTS);

@@ -57,12 +57,11 @@ impl LzDecoder {
                 let (mut ring, mut recent) = (short::Ring::new(history, most), self.recent);
                 let counted = short::read(payload, &mut self.codes, &mut recent, &mut ring);
                 self.recent = recent;
-                counted.map(|counted| (counted, ring.written()))
+                counted.map(|counted| (counted, ring.finish()))
             })?;
             if len == 0 {
                 return Err(Invalid("a block is empty"));
             }
-            history.advance(len);
             self.codes.advance(&counted, len);
             (SHORT_WORK, counted)
         };

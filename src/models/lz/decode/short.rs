@@ -1,12 +1,12 @@
 //! Reading the short form: sequences one after the other, each with its literals.
 
-use super::copy::{Reach, WIDE};
+use super::copy::{Reach, Spared, WIDE};
 use crate::entropy::bit_io::{BitReader, WORD};
 use crate::entropy::prefix::{AdaptiveCode, ReadTable};
 use crate::model::{History, Invalid};
 use crate::models::lz::codes::Alphabets;
 use crate::models::lz::sequence::{
-    DISTANCE_RANGES, LEAST_MATCH, LENGTHS, RECENT, RUNS, Recent, Scale, split_head,
+    DISTANCE_RANGES, LEAST_MATCH, LENGTHS, RECENT, RUNS, Recent, Scale, distance_width, split_head,
 };
 
 pub(in crate::models::lz) const TOO_LONG: Invalid = Invalid("a block has more content than it may");
@@ -15,6 +15,9 @@ pub(super) const BAD_END: Invalid = Invalid("a block's bits do not end with its 
 /// A code that symbols are read with.
 pub(in crate::models::lz) trait SymbolSource {
     fn read(&mut self, reader: &mut BitReader<'_>) -> u8;
+
+    /// A distance symbol and its extra bits.
+    fn read_distance(&mut self, reader: &mut BitReader<'_>) -> (u8, u32);
 }
 
 impl SymbolSource for AdaptiveCode<ReadTable> {
@@ -23,6 +26,13 @@ impl SymbolSource for AdaptiveCode<ReadTable> {
         let symbol = self.table.read(reader);
         self.count(symbol);
         symbol
+    }
+
+    #[inline(always)]
+    fn read_distance(&mut self, reader: &mut BitReader<'_>) -> (u8, u32) {
+        let (symbol, extra) = self.table.read_with_field(reader, distance_width);
+        self.count(symbol);
+        (symbol, extra)
     }
 }
 
@@ -66,8 +76,8 @@ pub(in crate::models::lz) fn read(
         let len = LEAST_MATCH + value(LENGTHS, length.into(), &mut reader);
         let mut distance = 0;
         if source == RECENT {
-            let range = DISTANCE_RANGES[usize::from(codes.distances.read(&mut reader))];
-            distance = range.first + reader.take(range.width);
+            let (symbol, extra) = codes.distances.read_distance(&mut reader);
+            distance = DISTANCE_RANGES[usize::from(symbol)].first + extra;
             counted.distances += 1;
         }
         output.copy(recent.decode(source, distance), len)?;
@@ -90,7 +100,8 @@ pub(super) fn value(scale: Scale, symbol: u32, reader: &mut BitReader<'_>) -> us
 }
 
 /// The ring of a history, from its end on. The content's length is not known in advance, so the
-/// ring grows with it, and each copy puts back what it overwrote.
+/// ring grows with it, and what a wide copy overwrote is put back: after each copy, or at the
+/// end while that is only zeros.
 #[derive(Debug)]
 pub(super) struct Ring<'a> {
     history: &'a mut History,
@@ -108,9 +119,13 @@ impl<'a> Ring<'a> {
         Self { reach: Reach::of(history), history, start, at: start, limit }
     }
 
-    /// How many bytes have been written.
+    /// Adds what was written to the history, and returns its length.
     #[inline(always)]
-    pub fn written(&self) -> usize {
+    pub fn finish(self) -> usize {
+        if self.reach.is_first_lap() {
+            Spared::zeros(self.at).restore(self.history.ring_mut(self.at));
+        }
+        self.history.advance(self.at - self.start);
         self.at - self.start
     }
 
@@ -137,6 +152,9 @@ impl LzOutput for Ring<'_> {
     fn copy(&mut self, distance: u32, len: usize) -> Result<(), Invalid> {
         let reach = self.reach;
         let (ring, at) = self.claim(len)?;
+        if reach.is_first_lap() {
+            return reach.copy(ring, at, distance, len);
+        }
         reach.copy_exactly(ring, at, distance, len)
     }
 }

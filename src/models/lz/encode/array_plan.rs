@@ -67,7 +67,7 @@ impl ArrayPlan {
     }
 }
 
-/// About the least that a new code and these symbols could take: their entropy, and the words' lengths.
+/// About the least that these symbols and a new code could take.
 fn least_bits(counts: &SymbolCounts) -> u32 {
     // In 256ths, a float's bits are its logarithm, but for a bulge that a parabola fits to 0.01.
     let log2 = |count: u32| {

@@ -90,7 +90,8 @@ impl Arrays {
         let extras = &mut self.extras;
         vectorized!(_simd => {
             let (mut at, mut literal, mut distance) = (0, 0, 0);
-            for ((sequence, head_symbol), length_symbol) in sequences.iter().zip(heads).zip(lengths) {
+            let symbols = heads.iter_mut().zip(lengths);
+            for (sequence, (head_symbol, length_symbol)) in sequences.iter().zip(symbols) {
                 let run = sequence.run as usize;
                 let (mut run_symbol, mut length) = (run as u8, sequence.length as u8);
                 match (chunk::<WIDE>(content, at), chunk_mut(gathered, literal)) {

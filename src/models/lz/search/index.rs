@@ -9,14 +9,17 @@ use crate::model::{Budget, History};
 const LONG_KEY: usize = 10;
 /// The entries that a table starts with.
 const LEAST_ENTRIES: usize = 2048;
+/// Up to so many entries, both tables grow at once. Beyond, they take turns to double.
+const FREELY_GROWN: usize = 1 << 15;
 /// A table has at most one entry for so many bytes of a full history.
 const BYTES_PER_ENTRY: usize = 8;
 /// Of the bytes that another model or search coded, at most so many are entered later. Places are
 /// one byte further apart for each [`THINNING`] of age, so at most 36,000 are entered.
 const MOST_CAUGHT_UP: usize = 128 << 10;
 const THINNING: usize = 16 << 10;
-/// Nominal nanoseconds to enter a place.
+/// Nominal nanoseconds to enter a place, and for each entry of a table that has grown.
 const ENTRY_WORK: usize = 5;
+const GROWTH_WORK: usize = 3;
 
 /// The length of the short key, as the factor that hashes so many bytes of a word.
 #[derive(Clone, Copy, Debug)]
@@ -66,6 +69,16 @@ pub(in crate::models::lz) struct OpenIndex<'a, const SHORT: usize, const LONG: u
 }
 
 impl<const SHORT: usize, const LONG: usize> Index<SHORT, LONG> {
+    /// An index of every place in a flat lookback.
+    pub fn of(lookback: Lookback<'_>, key: ShortKey) -> Self {
+        let (mut index, entries) = (Self::default(), lookback.reach().max(LEAST_ENTRIES));
+        index.short.grow(entries);
+        index.long.grow(entries);
+        let mut tables = index.tables(lookback.reach(), key);
+        (0..lookback.end).for_each(|at| tables.enter(lookback, at));
+        index
+    }
+
     /// Gets ready for the lookback's block: grows with the history, and enters what came since its
     /// last block.
     #[inline(always)]
@@ -78,8 +91,9 @@ impl<const SHORT: usize, const LONG: usize> Index<SHORT, LONG> {
     ) -> OpenIndex<'_, SHORT, LONG> {
         let held = history.end().min((history.reach() / BYTES_PER_ENTRY) as u64) as usize;
         let entries = held.next_power_of_two().clamp(LEAST_ENTRIES, sizes.entries);
-        self.short.reserve(entries, budget);
-        self.long.reserve(entries, budget);
+        if self.long.entries() < entries {
+            self.grow(entries, budget);
+        }
         let start = history.end() - (lookback.end - lookback.start) as u64;
         let missed = start.saturating_sub(core::mem::replace(&mut self.seen, history.end()));
         if missed > 0 {
@@ -87,6 +101,20 @@ impl<const SHORT: usize, const LONG: usize> Index<SHORT, LONG> {
             self.tables(history.reach(), sizes.key).catch_up(lookback, missed as usize, budget);
         }
         self.tables(history.reach(), sizes.key)
+    }
+
+    /// Takes one step towards so many entries, since fresh pages are slow to touch.
+    #[cold]
+    fn grow(&mut self, entries: usize, budget: &mut Budget) {
+        let (short, long) = (self.short.entries(), self.long.entries());
+        let next = entries.min(FREELY_GROWN.max(2 * long));
+        if short < next {
+            self.short.grow(next);
+        }
+        if short >= next || next <= FREELY_GROWN {
+            self.long.grow(next);
+        }
+        budget.spend(next * GROWTH_WORK);
     }
 
     #[inline(always)]

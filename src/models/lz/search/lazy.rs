@@ -78,7 +78,9 @@ pub(super) fn parse<const SHORT: usize, const LONG: usize>(
     literal_price: u32,
     parse: &mut Sequences,
 ) {
-    vectorized!(simd => LazyParser { simd, tables, lookback, tries, literal_price }.run(limit, parse));
+    vectorized!(simd => {
+        LazyParser { simd, tables, lookback, tries, literal_price }.run(limit, parse);
+    });
 }
 
 struct LazyParser<'a, S, const SHORT: usize, const LONG: usize> {

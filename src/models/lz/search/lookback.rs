@@ -53,7 +53,7 @@ pub(in crate::models::lz) struct Lookback<'a> {
 }
 
 impl<'a> Lookback<'a> {
-    /// The lookback for a block of the newest `len` bytes, in a stream whose blocks have at most `most`.
+    /// For a block of the newest `len` bytes, in a stream whose blocks have at most `most`.
     #[inline(always)]
     pub fn of(history: &'a History, len: usize, most: usize) -> Self {
         let (reach, start) = (history.reach(), history.end() - len as u64);
@@ -64,6 +64,18 @@ impl<'a> Lookback<'a> {
             start: history.index(start),
             end: history.index(start) + len,
         }
+    }
+
+    /// The first `len` of `bytes`, which do not wrap.
+    #[inline(always)]
+    pub fn flat(bytes: &'a [u8], len: usize) -> Self {
+        Self { ring: bytes, mask: NO_WRAP, farthest: len as u32, start: 0, end: len }
+    }
+
+    /// A power of two above every place of a flat lookback.
+    #[inline(always)]
+    pub fn reach(&self) -> usize {
+        self.ring.len().next_power_of_two()
     }
 
     #[inline(always)]

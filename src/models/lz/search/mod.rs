@@ -17,8 +17,8 @@ use crate::simd::vectorized;
 
 /// The most cells that one block enters into the far index, which lags after other models' spans.
 const MOST_CELLS: usize = 2048;
-/// A far copy is taken over the parser's head if it is this long, or half the block but more
-/// than chance. Shorter ones would displace better matches.
+/// A far copy is taken without a parse if it has this length, or half the block's and at least the
+/// second. Shorter ones would displace better matches.
 const FAR_LEN: usize = 4096;
 const LEAST_FAR_LEN: usize = 16;
 /// Nearer copies are left to the parser, which knows cheaper distances.
@@ -37,10 +37,10 @@ struct ParseWork {
 impl ParseWork {
     const fn of(search: Parse) -> Self {
         match search {
-            Parse::Sparse => Self { step: 32 << 10, sequence: 25, literal: 2 },
-            Parse::Greedy => Self { step: 32 << 10, sequence: 45, literal: 4 },
-            Parse::Lazy => Self { step: 4 << 10, sequence: 250, literal: 15 },
-            Parse::Thorough => Self { step: 2 << 10, sequence: 600, literal: 30 },
+            Parse::Sparse => Self { step: 16 << 10, sequence: 35, literal: 2 },
+            Parse::Greedy => Self { step: 16 << 10, sequence: 55, literal: 4 },
+            Parse::Lazy => Self { step: 2 << 10, sequence: 350, literal: 30 },
+            Parse::Thorough => Self { step: 1 << 10, sequence: 900, literal: 60 },
         }
     }
 }
@@ -59,7 +59,7 @@ fn sizes(search: Parse, len: usize, literal_price: u32) -> IndexUse {
         Parse::Sparse | Parse::Greedy => (6, 1 << 14),
         Parse::Lazy if len < LEAST_BULK => (4, 1 << 14),
         Parse::Lazy => (4, 1 << 17),
-        Parse::Thorough => (4, 1 << 19),
+        Parse::Thorough => (4, 1 << 18),
     };
     IndexUse { key: ShortKey::of(key), entries }
 }

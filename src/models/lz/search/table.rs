@@ -2,8 +2,6 @@
 
 use alloc::{vec, vec::Vec};
 
-use crate::model::Budget;
-
 /// The bits of a hash that choose a bucket in the largest table. Those below them are the check.
 const MOST_BUCKET_BITS: u32 = 18;
 
@@ -17,18 +15,16 @@ pub(in crate::models::lz) struct HashTable<const WAYS: usize> {
 }
 
 impl<const WAYS: usize> HashTable<WAYS> {
-    /// Grows to at least so many entries, a power of two. Each bucket is copied to all that its
-    /// hashes now lead to, so nothing is lost and the history is not read.
     #[inline(always)]
-    pub fn reserve(&mut self, entries: usize, budget: &mut Budget) {
-        if entries > self.buckets.len() * WAYS {
-            self.grow(entries / WAYS);
-            budget.spend(entries);
-        }
+    pub fn entries(&self) -> usize {
+        self.buckets.len() * WAYS
     }
 
+    /// Grows to so many entries, a power of two. Each bucket is copied to all that its hashes now
+    /// lead to, so nothing is lost and the history is not read.
     #[cold]
-    fn grow(&mut self, len: usize) {
+    pub fn grow(&mut self, entries: usize) {
+        let len = entries / WAYS;
         if self.buckets.is_empty() {
             self.buckets = vec![[0; WAYS]; len];
             return;
@@ -45,6 +41,12 @@ impl<const WAYS: usize> HashTable<WAYS> {
     #[inline(always)]
     fn shape(&self, reach: usize) -> HashSplit {
         HashSplit { shift: u64::BITS - self.buckets.len().ilog2(), places: reach as u32 - 1 }
+    }
+
+    /// The candidates for `hash`, of places below `reach`.
+    #[inline(always)]
+    pub fn find(&self, hash: u64, reach: usize) -> BucketHits<WAYS> {
+        self.shape(reach).find(&self.buckets, hash)
     }
 
     /// The table for entering places below `reach`, a power of two.
