@@ -11,6 +11,7 @@ mod push;
 mod relay;
 mod run;
 
+#[cfg(any(feature = "tokio", feature = "futures"))]
 pub(super) use self::buffer::Buffer;
 pub(super) use self::engine::Engine;
 pub(super) use self::pace::Pace;
