@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 
 use super::pair::{Factor, Pair};
 use super::trial::Trial;
-use crate::format::{Format, Model, Shape};
+use crate::format::{Format, Layout, Model, Shape};
 use crate::model::{Budget, Tuning};
 use crate::models::samples::Excerpt;
 
@@ -53,6 +53,14 @@ impl Guess {
             next_trial: TRIALS_FROM,
             trial: None,
         }
+    }
+
+    /// The guess that takes this one's place. The fields of records are read a little differently each
+    /// time, and what a trial found of one reading holds for the next.
+    pub fn followed_by(&self, shape: Shape) -> Self {
+        let is_rereading = matches!(shape.layout, Layout::Records(..))
+            && shape.layout.period() == self.shape.layout.period();
+        Self { correction: self.correction.filter(|_| is_rereading), ..Self::new(shape) }
     }
 
     pub fn is_resting(&self) -> bool {

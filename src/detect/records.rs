@@ -4,6 +4,7 @@
 //! those readings that goes once around the record: a shortest path.
 
 use alloc::vec::Vec;
+use core::cmp::Ordering;
 
 use super::periods::Periods;
 use crate::entropy::BIT;
@@ -19,13 +20,15 @@ const TYPES: [(Sample, Sample, Option<Sample>); 4] = [
     (Sample::I8, Sample::U8, None),
 ];
 const WIDEST: usize = size_of::<u64>();
+/// The fewest bytes of a record. Shorter periods are nearly always those of channels.
+const SHORTEST: usize = 5;
 /// The most bytes of a record, and of all records that are tried at once. It bounds the time.
 const LONGEST: usize = 128;
 /// About so many bytes of records are priced, but the records are kept between two limits.
 const PRICED: usize = 1536;
 const LEAST_ROWS: usize = 12;
-const MOST_ROWS: usize = 128;
-/// The records from which the byte order, a sign or a float is told.
+const MOST_ROWS: usize = 64;
+/// The records from which a float is told, and half those from which the byte order is.
 const GLANCE: usize = LEAST_ROWS;
 /// What each field costs in a record, so that of equal readings the one with fewer wins.
 const FIELD_COST: u64 = BIT as u64 / 4;
@@ -41,8 +44,10 @@ const ORDER_WORK: usize = 500;
 /// Layouts of records that suit `block`, for the `found` periods.
 pub(super) fn shapes(block: Excerpt<'_>, found: Periods, budget: &mut Budget) -> Vec<Shape> {
     let (mut shapes, mut room) = (Vec::new(), LONGEST);
-    let periods =
-        [found.short, found.long].into_iter().flatten().filter(|&period| period <= LONGEST);
+    let periods = [found.short, found.long]
+        .into_iter()
+        .flatten()
+        .filter(|period| (SHORTEST..=LONGEST).contains(period));
     for table in periods.filter_map(|period| RecordTable::new(block, period)) {
         for &order in table.likely_orders(budget) {
             let Some(left) = room.checked_sub(table.period) else { break };
@@ -90,11 +95,18 @@ impl<'a> RecordTable<'a> {
     fn shape(&self, order: ByteOrder, budget: &mut Budget) -> Option<Shape> {
         budget.spend(self.period * TYPES.len() * (READING_WORK + ROW_WORK * self.rows));
         let mut pricer = ColumnPricer::new(Format::V2);
+        let signs: Vec<_> =
+            (0..self.period + WIDEST - 1).map(|offset| self.wraps(offset)).collect();
         let Chain { start, samples, .. } =
             self.cheapest_chain(|offset, (signed, unsigned, float)| {
-                let place = self.place(offset, signed, order);
-                let integer = ColumnPlace { sample: self.signedness(place, unsigned), ..place };
-                self.price(&mut pricer, integer, float)
+                let top =
+                    if order == ByteOrder::Big { offset } else { offset + signed.bytes() - 1 };
+                let sample = match signs[top] {
+                    Ordering::Greater => unsigned,
+                    Ordering::Equal if unsigned == Sample::U8 => unsigned,
+                    _ => signed,
+                };
+                self.price(&mut pricer, self.place(offset, sample, order), float)
             });
         let fields = Fields::new(&samples).ok()?;
         let kind = |sample: &Sample| (sample.bytes(), Float::of(*sample).is_some());
@@ -112,14 +124,16 @@ impl<'a> RecordTable<'a> {
         }
     }
 
-    fn words(&self, place: ColumnPlace) -> impl Iterator<Item = u64> + Clone {
+    fn words(&self, place: ColumnPlace) -> impl Iterator<Item = u64> {
         let ColumnPlace { sample, order, start, period, rows } = place;
         (0..rows).map(move |row| word(&self.bytes[start + row * period..], sample.bytes(), order))
     }
 
     /// Each word with the next.
     fn pairs(&self, place: ColumnPlace) -> impl Iterator<Item = (u64, u64)> {
-        self.words(place).zip(self.words(place).skip(1))
+        let mut words = self.words(place);
+        let mut last = words.next().unwrap_or(0);
+        words.map(move |word| (core::mem::replace(&mut last, word), word))
     }
 
     /// The byte order in which fields change in fewer bits, or both if neither clearly is.
@@ -148,20 +162,16 @@ impl<'a> RecordTable<'a> {
         }
     }
 
-    /// The signed type of `place`, unless fewer changes pass the end of the `unsigned` range.
-    fn signedness(&self, place: ColumnPlace, unsigned: Sample) -> Sample {
-        let half = 1 << (8 * place.sample.bytes() - 1);
-        // A jump to a fill value at one end can span half the range, but hardly more.
-        let wraps = |sign: u64| {
-            self.pairs(place)
-                .filter(|(old, new)| (old ^ sign).abs_diff(new ^ sign) > half + half / 2)
-                .count()
+    /// How often the byte at `offset` passes the end of its range if it is signed, against how often
+    /// if it is not. A jump to a fill value at one end can span half the range, but hardly more.
+    fn wraps(&self, offset: usize) -> Ordering {
+        const MOST_JUMP: u8 = 192;
+        let bytes = self.bytes[self.first + offset..].iter().step_by(self.period).take(self.rows);
+        let count = |sign: u8| {
+            let pairs = bytes.clone().zip(bytes.clone().skip(1));
+            pairs.filter(|&(old, new)| (old ^ sign).abs_diff(new ^ sign) > MOST_JUMP).count()
         };
-        if wraps(0) < wraps(half) + usize::from(unsigned == Sample::U8) {
-            unsigned
-        } else {
-            place.sample
-        }
+        count(0x80).cmp(&count(0))
     }
 
     /// The better of a column as `integer`s and as `float`s.

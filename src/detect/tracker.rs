@@ -225,7 +225,8 @@ impl Tracker {
             self.challenger = Some(Challenger { shape, lead });
             return None;
         }
-        self.guess = Some(Guess::new(shape));
+        self.guess =
+            Some(self.guess.as_ref().map_or(Guess::new(shape), |old| old.followed_by(shape)));
         Some(costs)
     }
 }

@@ -8,27 +8,34 @@ use super::word::{WordType, bit_length};
 const LEAST_GAIN: i64 = 6;
 /// A word that is the only one to differ from the others is a state, and marks no gap in a signal.
 const LEAST_CHANGES: usize = 4;
+/// So many of the newest changes, and of the newest gaps, are measured.
+const MEASURED: usize = 24;
 
 /// The fill value of `words`: an end of their range, or zero, to which they jump from far away.
 /// The `old` one stays unless they speak against it or for another.
 pub(super) fn choose(word_type: WordType, words: &[u64], old: Option<u64>) -> Option<u64> {
-    let ordinal = |word: &u64| word_type.ordinal(*word, 0);
-    let ends =
-        [words.iter().copied().min_by_key(ordinal), words.iter().copied().max_by_key(ordinal)];
-    let candidates = ends.into_iter().chain([Some(0)]).flatten().filter(|&word| Some(word) != old);
+    let widen = |(least, most): (i64, i64), &word| {
+        let ordinal = word_type.ordinal(word, 0);
+        (least.min(ordinal), most.max(ordinal))
+    };
+    let (least, most) = words.iter().fold((i64::MAX, i64::MIN), widen);
+    let ends = [least, most].map(|end| word_type.word(end, 0));
+    let zero = (!ends.contains(&0)).then_some(0);
+    let candidates = ends.into_iter().chain(zero).filter(|&word| Some(word) != old);
     let found = candidates.filter_map(|word| Some((Gain::of(word_type, words, word)?, word)));
-    let best = found.filter(|(gain, _)| gain.is_clear()).max_by_key(|(gain, _)| gain.bits);
+    let best =
+        found.filter(|(gain, _)| gain.each >= LEAST_GAIN).max_by_key(|(gain, _)| gain.total());
     match (old.map(|old| Gain::of(word_type, words, old)), best) {
-        (Some(Some(kept)), Some((gain, word))) if gain.bits > 2 * kept.bits => Some(word),
-        (Some(Some(kept)), _) if kept.bits < 0 => None,
+        (Some(Some(kept)), Some((gain, word))) if gain.total() > 2 * kept.total() => Some(word),
+        (Some(Some(kept)), _) if kept.each < 0 => None,
         (Some(Some(_)), _) | (_, None) => old,
         (_, Some((_, word))) => Some(word),
     }
 }
 
-/// About the logarithm of a change, counted from any fixed number; zero if there is no change.
+/// About the logarithm of a change, counted from any fixed number.
 fn change_size(word_type: WordType, from: u64, to: u64) -> i64 {
-    if word_type.is_real() && from != to {
+    if word_type.is_real() {
         // The ordinal of zero lies far from those of small numbers, but the number does not. A
         // NaN has the largest exponent.
         let change = (word_type.real(from) - word_type.real(to)).abs();
@@ -40,36 +47,35 @@ fn change_size(word_type: WordType, from: u64, to: u64) -> i64 {
 
 /// What it saves to take a word for the fill value.
 struct Gain {
-    bits: i64,
-    gaps: i64,
+    /// The bits for each gap.
+    each: i64,
+    missing: usize,
 }
 
 impl Gain {
     /// `None` if `fill` or the signal shows too seldom to tell.
     fn of(word_type: WordType, words: &[u64], fill: u64) -> Option<Self> {
-        if words.iter().filter(|&&word| word == fill).count() < 2 {
+        let missing = words.iter().filter(|&&word| word == fill).count();
+        if missing < 2 {
             return None;
         }
-        let size = |from, to| change_size(word_type, from, to);
-        let (mut jumps, mut gaps, mut changed_bits, mut changes) = (0, 0, 0, 0);
-        let (mut last, mut is_in_gap) = (None, false);
-        for &word in words {
-            if let Some(last) = last.filter(|_| word != fill) {
-                changed_bits += size(last, word);
-                changes += usize::from(last != word);
-                if is_in_gap {
-                    (jumps, gaps) = (jumps + size(last, fill) + size(fill, word), gaps + 1);
-                }
-            }
-            is_in_gap = word == fill;
-            last = if is_in_gap { last } else { Some(word) };
-        }
-        (gaps > 0 && changes >= LEAST_CHANGES)
-            .then(|| Self { bits: jumps - 2 * gaps * changed_bits / changes as i64, gaps })
+        // Twice the mean, since a gap has two edges.
+        let mean_size = |pairs: &mut dyn Iterator<Item = &[u64]>, least: usize| {
+            let sizes = pairs.take(MEASURED).map(|pair| change_size(word_type, pair[0], pair[1]));
+            let (sum, count) = sizes.fold((0, 0), |(sum, count), size| (sum + size, count + 1));
+            (count >= least).then(|| 2 * sum / count as i64)
+        };
+        let changes = words.windows(2).rev().filter(|pair| pair[0] != pair[1]);
+        let usual = mean_size(
+            &mut changes.clone().filter(|pair| !(pair[0] == fill || pair[1] == fill)),
+            LEAST_CHANGES,
+        )?;
+        let jumps = mean_size(&mut changes.filter(|pair| pair[0] == fill || pair[1] == fill), 2)?;
+        Some(Self { each: jumps - usual, missing })
     }
 
-    fn is_clear(&self) -> bool {
-        self.bits >= LEAST_GAIN * self.gaps
+    fn total(&self) -> i64 {
+        self.each * self.missing as i64
     }
 }
 

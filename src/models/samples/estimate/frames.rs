@@ -18,7 +18,7 @@ const FLOOR: u32 = BIT / 16;
 /// What choosing a column's predictor costs. It keeps short columns from winning by chance.
 const CHOICE: u32 = 2 * BIT;
 /// A sample whose cost differs from the last by so much may be a fill value, or follow one.
-const JUMP: u32 = 8 * BIT;
+const JUMP: u32 = 10 * BIT;
 /// What it costs to say that a gap starts, and that it ends.
 const GAP_EDGE: u32 = 3 * BIT;
 /// The most samples of a channel that are priced at once.
