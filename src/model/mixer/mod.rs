@@ -97,10 +97,7 @@ impl Mixer {
         for expert in 1..N {
             (experts.slots[expert], checks[expert]) = self.place(expert, contexts[expert]);
             if N > MOST_UNFETCHED {
-                // A slot may lie across two cache lines.
-                let first = self.hashed.as_ptr().wrapping_add(experts.slots[expert]).cast::<u16>();
-                prefetch(simd, first);
-                prefetch(simd, first.wrapping_add(ESCAPE));
+                self.prefetch_slot(simd, experts.slots[expert]);
             }
         }
         for (expert, &check) in checks.iter().enumerate().skip(1) {
@@ -122,6 +119,20 @@ impl Mixer {
                 u16x16::load_array_ref(simd, select_unpredictable(known, found, &first.0));
         }
         experts
+    }
+
+    /// Asks for the slot that `expert` may soon consult.
+    #[inline(always)]
+    pub fn prefetch<S: Simd>(&self, simd: S, expert: usize, context: u32) {
+        self.prefetch_slot(simd, self.place(expert, context).0);
+    }
+
+    /// A slot may lie across two cache lines.
+    #[inline(always)]
+    fn prefetch_slot<S: Simd>(&self, simd: S, slot: usize) {
+        let first = self.hashed.as_ptr().wrapping_add(slot).cast::<u16>();
+        prefetch(simd, first);
+        prefetch(simd, first.wrapping_add(ESCAPE));
     }
 
     /// The slot of an expert's context, and the check that marks it, which is never zero.

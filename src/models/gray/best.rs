@@ -14,7 +14,7 @@ use crate::model::image::raster::{
     HERE, NORTH, NORTH_EAST, NORTH_WEST, Offset, Raster, STRIP, WEST,
 };
 use crate::model::image::turn::{SETS, Turn};
-use crate::model::mixer::{AGES, Weights, join};
+use crate::model::mixer::{AGES, Mixer, Weights, join};
 
 /// How much the fits' disagreement adds to the expected error.
 const DOUBT: f32 = 0.15;
@@ -118,6 +118,15 @@ pub(super) struct Surroundings {
     followers: [(ValueFollower, u16); 2],
 }
 
+impl Surroundings {
+    /// The last three contexts: `bins` after the value to the west, to the north, and both.
+    #[inline(always)]
+    fn after_values(&self, bins: u32) -> [u32; 3] {
+        let [west, north] = self.values;
+        [join(bins, west), join(bins, north), join(bins, west << 16 | north)]
+    }
+}
+
 #[inline(always)]
 fn hash(mut hash: u32, window: &GrayWindow, column: usize, pairs: &[[Offset; 2]]) -> u32 {
     for &[high, low] in pairs {
@@ -202,6 +211,13 @@ impl GrayEffort for BestGray {
     }
 
     #[inline(always)]
+    fn foresee<S: Simd>(simd: S, mixer: &Mixer, clues: &Surroundings, bins: u32) {
+        for (expert, context) in (EXPERTS - 3..).zip(clues.after_values(bins)) {
+            mixer.prefetch(simd, expert, context);
+        }
+    }
+
+    #[inline(always)]
     fn code_symbol<S: Simd, C: Side>(
         &mut self,
         clues: &Surroundings,
@@ -210,8 +226,7 @@ impl GrayEffort for BestGray {
         let (question, bins, set) = (turn.question, turn.bins, turn.set());
         let [west, north, north_west, north_east] = clues.ranks;
         let neighbours = turn.neighbours(west, north);
-        let after_west = join(bins, clues.values[0]);
-        let after_both = join(bins, clues.values[0] << 16 | clues.values[1]);
+        let [after_west, after_north, after_both] = clues.after_values(bins);
         let symbol = |rank| question.symbol_of(rank);
         let plane = west.wrapping_add(north).wrapping_sub(north_west);
         let corners = symbol(north_east)
@@ -226,7 +241,6 @@ impl GrayEffort for BestGray {
             | turn.octave.min(3) << 16
             | question.kind << 18;
         let streaks = (short.streak.min(2) + long.streak.min(2)).min(3) as usize;
-        let after_north = join(bins, clues.values[1]);
         let contexts = [
             question.direct,
             bins,

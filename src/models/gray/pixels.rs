@@ -11,7 +11,7 @@ use crate::model::image::paging::Paging;
 use crate::model::image::raster::{HERE, Raster, STRIP};
 use crate::model::image::residual::{Answer, DIRECT_SLOTS, Question};
 use crate::model::image::turn::Turn;
-use crate::model::mixer::{ESCAPE, Mixer, level_of};
+use crate::model::mixer::{ESCAPE, MIDDLE_BIN, Mixer, level_of};
 use crate::model::{Budget, Halt, History, Span};
 use crate::simd::apart_in_debug;
 
@@ -175,14 +175,22 @@ impl<E: GrayEffort> GrayPixels<E> {
         question: Question,
         given: u16,
     ) -> Result<Answer, Halt> {
-        // Named by a value, a set of bins keeps its distributions when the table grows.
-        let anchor = u32::from(values.value(question.anchor()));
+        if question.is_first() && question.shift > 0 {
+            // The digit's slots are on their way while the token is coded. The decoder guesses that.
+            let known = ESCAPE.min(question.symbol_of(given) as usize);
+            let middle = MIDDLE_BIN as usize;
+            for token in if C::DECODES { middle - 1..middle + 2 } else { known..known + 1 } {
+                if let Ok(Answer::Ask(next)) = question.answer(token, values.top()) {
+                    E::foresee(simd, &self.mixer, &outlook.clues, bins(values, next));
+                }
+            }
+        }
         let turn = Turn {
             simd,
             side,
             mixer: &mut self.mixer,
             question,
-            bins: anchor << 8 | question.shift << 3 | question.kind,
+            bins: bins(values, question),
             octave: level_of(outlook.scale) / 4,
             given: ESCAPE.min(question.symbol_of(given) as usize),
             weighs: outlook.weighs,
@@ -232,4 +240,10 @@ impl<E: GrayEffort> GrayPixels<E> {
             1.0 / (outlook.scale + error * OWN_ERROR + LEAST_SPREAD);
         self.strength.record(simd, raster, &self.window, column, &outlook.clues);
     }
+}
+
+/// As [`Turn::bins`]. Named by a value, a set of bins keeps its distributions when the table grows.
+#[inline(always)]
+fn bins(values: &Values, question: Question) -> u32 {
+    u32::from(values.value(question.anchor())) << 8 | question.shift << 3 | question.kind
 }

@@ -7,6 +7,7 @@ use super::window::GrayWindow;
 use crate::entropy::{Side, Starved};
 use crate::model::image::raster::Raster;
 use crate::model::image::turn::Turn;
+use crate::model::mixer::Mixer;
 
 /// What is known of a pixel before it is coded.
 #[derive(Clone, Copy, Debug)]
@@ -60,6 +61,9 @@ pub(super) trait GrayEffort: Send + Sync + 'static {
         values: &Values,
         column: usize,
     ) -> Forecast<Self::Clues>;
+
+    /// Asks for the slots that a symbol with these `bins` would find least often in the cache.
+    fn foresee<S: Simd>(_simd: S, _mixer: &Mixer, _clues: &Self::Clues, _bins: u32) {}
 
     /// Mixes one of the pixel's symbols.
     fn code_symbol<S: Simd, C: Side>(
