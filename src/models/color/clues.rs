@@ -43,6 +43,18 @@ pub(super) struct Matches {
     pub far: PixelMatch,
 }
 
+/// The colour of all the neighbours, if they have only one.
+#[inline(always)]
+pub(super) fn background<S: Simd>(simd: S, window: &ColorWindow, column: usize) -> Option<Pixel> {
+    let neighbours = neighbours(simd, window, column);
+    neighbours.simd_eq(neighbours[0]).all_true().then_some(neighbours[0])
+}
+
+#[inline(always)]
+fn neighbours<S: Simd>(simd: S, window: &ColorWindow, column: usize) -> u32x8<S> {
+    u32x8::from_fn(simd, |at| window.pixel(column, NEIGHBOURS[at]))
+}
+
 /// A colour, and all that speaks for it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct PixelGuess {
@@ -76,7 +88,7 @@ impl<S: Simd> Clues<S> {
         matches: Matches,
         history: &History,
     ) -> Self {
-        let neighbours = u32x8::from_fn(simd, |at| window.pixel(column, NEIGHBOURS[at]));
+        let neighbours = neighbours(simd, window, column);
         let [west, north, north_east, north_west, second_west, second_north, ..] = *neighbours;
         let (after_west, after_north) = (join(WEST_SEED, west), join(NORTH_SEED, north));
         let short = join(after_west, north);
@@ -116,9 +128,19 @@ impl<S: Simd> Clues<S> {
             source @ ..SOURCES => self.sources[source],
             neighbour => *self.neighbours.get(neighbour - SOURCES)?,
         };
+        Some(PixelGuess { pixel, support: self.support(pixel), tries })
+    }
+
+    #[inline(always)]
+    pub fn west(&self) -> Pixel {
+        self.neighbours[0]
+    }
+
+    /// As [`PixelGuess::support`].
+    #[inline(always)]
+    pub fn support(&self, pixel: Pixel) -> u32 {
         let sources = self.sources.simd_eq(pixel).to_bitmask() as u32 & self.offered;
-        let neighbours = self.neighbours.simd_eq(pixel).to_bitmask() as u32;
-        Some(PixelGuess { pixel, support: sources | neighbours << SOURCES, tries })
+        sources | (self.neighbours.simd_eq(pixel).to_bitmask() as u32) << SOURCES
     }
 
     /// A pattern's streak, and whether its follower is the guess.

@@ -70,10 +70,16 @@ impl PixelMatch {
         self.hits as u8 != 0
     }
 
+    /// For how many octaves of pixels it has been right, from 0 to 5.
+    #[inline(always)]
+    pub fn octaves(&self) -> u32 {
+        (self.hits.trailing_ones() + 1).ilog2()
+    }
+
     /// A context of six bits: how long it has been right, and how often wrong.
     #[inline(always)]
     pub fn record(&self) -> u32 {
-        (self.hits.trailing_ones() + 1).ilog2() | (self.hits.count_zeros() + 1).ilog2() << 3
+        self.octaves() | (self.hits.count_zeros() + 1).ilog2() << 3
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use fearless_simd::Simd;
 
-use super::clues::Clues;
+use super::clues::{Clues, background};
 use super::dimensions::ColorDimensions;
 use super::followers::Followers;
 use super::guesses::Guesses;
@@ -20,6 +20,8 @@ use crate::simd::apart;
 const PLAIN_WORK: usize = 75;
 const RICH_WORK: usize = 500;
 const CLUES_WORK: usize = 80;
+/// The work of a pixel that only goes on with the background.
+const BACKGROUND_WORK: usize = 20;
 /// The hashed slots that a pixel touches if it is spelt out, in either way.
 const PLAIN_SLOTS: usize = 2;
 const RICH_SLOTS: usize = 32;
@@ -120,6 +122,14 @@ impl ColorPixels {
             let given = if C::DECODES { 0 } else { pixel_of(span.ahead(), raster.size) };
             let (mut clues, mut guessed) = (None, None);
             if run.mode == RunMode::Guessed {
+                if let Some(pixel) = background(simd, window, run.column)
+                    && guesses.code_background(side, span.history, raster.size, pixel, given)?
+                {
+                    span.budget.spend(BACKGROUND_WORK);
+                    window.set_samples(run.column, pixel);
+                    push(window, run, pixel, span.history);
+                    continue;
+                }
                 span.budget.spend(CLUES_WORK);
                 let found = Clues::gather(
                     simd,
