@@ -2,7 +2,7 @@
 //!
 //! | file | question |
 //! | --- | --- |
-//! | `headers` | does a file header announce a layout? |
+//! | `headers` | does a file header announce a layout, here or further on? |
 //! | `regions` | so where does each layout start and end? |
 //! | `survey` | is this chunk constant, or plain text, so that nothing need be measured? |
 //! | `noise` | is it only noise? |
@@ -13,6 +13,11 @@
 //! | `eviction` | what would `text` forget if `samples` took its memory? |
 //! | `guess` | does the shape on offer still beat `text`? |
 //! | `trial` | where the estimates are in doubt, what do the real models say? |
+//! | `passage` | which part of a longer stretch tells most? |
+//! | `readings` | how else could it be read, and at what cost? |
+//! | `rows` | is it a raster, and how long are its rows? |
+//! | `pixels`, `recurrence` | what would it cost as an image, and as bytes? |
+//! | `watch` | where does the content stop fitting its shape? |
 
 mod detector;
 mod eviction;
@@ -21,19 +26,28 @@ mod headers;
 mod lookback;
 mod noise;
 mod pair;
+mod passage;
 mod periods;
+mod pixels;
 mod probe;
+mod readings;
 mod records;
+mod recurrence;
 mod regions;
+mod rows;
 mod schedule;
 mod survey;
 #[cfg(test)]
 mod tests;
 mod tracker;
 mod trial;
+mod watch;
 
 pub(crate) use detector::{Detector, Scope};
 #[cfg(feature = "std")]
 pub(crate) use headers::{Recognizer, Verdict};
 pub(crate) use noise::is_noise;
-pub(crate) use regions::{Region, Regions};
+pub(crate) use passage::Passage;
+pub(crate) use readings::{estimate, is_image, probed, readings};
+pub(crate) use regions::{Authority, Region, Regions};
+pub(crate) use watch::Watch;

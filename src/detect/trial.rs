@@ -12,14 +12,14 @@ use crate::models::samples::{self, Excerpt};
 
 /// The class of each scratch model. With its history, that is the most that it holds.
 const MEMORY: u64 = 256 << 10;
-/// With more channels, one block would take `samples` too long, and teach it too little.
+/// With more channels a trial would teach `samples` too little, so its estimate stands.
 const MOST_CHANNELS: usize = 32;
 
 #[derive(Debug)]
 pub(super) struct Trial {
     shape: Shape,
     text: DryRun,
-    samples: DryRun,
+    samples: Option<DryRun>,
     /// How many bytes it has coded, and where the last of them ended.
     coded: u64,
     end: u64,
@@ -39,13 +39,15 @@ impl Trial {
     }
 
     pub fn new(format: Format, shape: Shape) -> Option<Self> {
-        if samples::channel_count(shape.layout) > MOST_CHANNELS {
-            return None;
-        }
+        let can_learn = samples::channel_count(shape.layout) <= MOST_CHANNELS;
         Some(Self {
             shape,
             text: scratch(format, Model::Text, Layout::Bytes)?,
-            samples: scratch(format, Model::Samples, shape.layout)?,
+            samples: if can_learn {
+                Some(scratch(format, Model::Samples, shape.layout)?)
+            } else {
+                None
+            },
             coded: 0,
             end: 0,
             estimated: Pair::default(),
@@ -59,21 +61,24 @@ impl Trial {
         let continues = self.coded > 0 && block.start() == self.end;
         let entry = |phase| if continues { Entry::Continues } else { Entry::Enters { phase } };
         self.text.begin(entry(0), block.len());
-        self.samples.begin(entry(self.shape.phase(block.start())), block.len());
+        if let Some(samples) = &mut self.samples {
+            samples.begin(entry(self.shape.phase(block.start())), block.len());
+        }
         self.coded += block.len() as u64;
         self.end = block.start() + block.len() as u64;
     }
 
     /// Codes more of `block`, and says whether both models are through.
     pub fn advance(&mut self, block: Excerpt<'_>, budget: &mut Budget) -> bool {
-        self.text.advance(block.judged(), budget) && self.samples.advance(block.judged(), budget)
+        self.text.advance(block.judged(), budget)
+            && self.samples.as_mut().is_none_or(|samples| samples.advance(block.judged(), budget))
     }
 
     /// Compares what `block` cost with what was `estimated`, and returns what corrects estimates.
     pub fn conclude(&mut self, block: Excerpt<'_>, estimated: Pair<u64>) -> Pair<Factor> {
+        let samples = self.samples.as_ref().map_or(estimated.samples, DryRun::span_cost);
         // The stream's own `text` is larger and has seen more.
-        let real =
-            Pair { text: self.text.span_cost() * 15 / 16, samples: self.samples.span_cost() };
+        let real = Pair { text: self.text.span_cost() * 15 / 16, samples };
         self.estimated.fade_in(estimated);
         self.real.fade_in(real);
         self.len = self.len - self.len / 4 + block.len() as u64;

@@ -58,6 +58,11 @@ impl<'a> Chunk<'a> {
         Self { bytes: &held.from(position)[..len], position, held, history }
     }
 
+    /// An empty chunk at `position`, which is held.
+    pub fn moved_to(self, position: u64) -> Self {
+        Self::new(self.held, self.history, position, 0)
+    }
+
     /// The greatest distance at which the chunk's first byte could be repeated.
     pub fn reach(&self) -> usize {
         self.position.min(self.history.reach() as u64) as usize

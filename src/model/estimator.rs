@@ -2,6 +2,7 @@
 //!
 //! None of this is format, but it must give the same costs on every platform. Costs must not depend
 //! on what the search chose before, so an estimator sees every chunk for which it is a candidate.
+//! When the reading of the content changes, it sees those that were not yet coded a second time.
 
 use super::budget::Budget;
 use super::chunk::Chunk;

@@ -39,6 +39,15 @@ pub(crate) struct Tuning {
     pub shortest_trial: u64,
     pub longest_trial: u64,
     pub trial_lasts: u64,
+    /// For how many bytes after the start of the content, or the end of a file, headers are looked for.
+    pub header_reach: u64,
+    /// The longest pause between two reviews of a reading, in bytes.
+    pub pause_reviewing: u64,
+    /// The bytes that pay for one contest between readings, and the most that it usually codes.
+    pub contest_ration: u64,
+    pub longest_contest: usize,
+    /// A general model is slower than a shaped one, so it must win a contest by this part.
+    pub general_margin: u64,
     /// The most chunks that a costly estimator rests after it has lost.
     pub longest_rest: u32,
 }

@@ -88,6 +88,13 @@ impl Candidates {
         self.list.iter().position(|candidate| candidate.states.contains(&state))
     }
 
+    /// Whether `target` is a model that learns from any bytes.
+    pub fn is_general(&self, target: Target) -> bool {
+        self.list
+            .iter()
+            .any(|it| it.model == target.definition.model && it.terms.role == Role::General)
+    }
+
     /// The selection for content of a declared `shape`.
     pub fn select(&self, settings: &Settings, effort: Effort, shape: Shape) -> Selection {
         let shaped = shaped_target(settings, effort, shape);

@@ -7,12 +7,15 @@
 //! or change, so the plan never depends on how the input was sliced.
 
 mod candidates;
+mod contest;
 mod direct;
 mod level;
 mod mix;
 mod orders;
 mod planner;
 mod prices;
+mod review;
+mod reviewer;
 mod search;
 mod searched;
 mod settings;

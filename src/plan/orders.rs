@@ -78,6 +78,11 @@ impl Orders {
         self.offers.iter_mut().for_each(|offer| offer.0 = position);
     }
 
+    /// Forgets all that was decided from `position` on, which is where the next span starts.
+    pub fn restart(&mut self, position: u64) {
+        *self = Self { decided: position, ..Self::new(self.longest, self.patience) };
+    }
+
     /// Notes what the states stand for up to position `end`.
     pub fn offer(&mut self, end: u64, offer: &Offer) {
         match self.offers.back_mut() {

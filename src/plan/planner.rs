@@ -78,7 +78,7 @@ impl Planner {
         };
         let (stint, region_start) = (self.mix.room(self.taken), self.regions.current.start);
         let input = &input[..input.len().min(room).min(stint.unwrap_or(room))];
-        let input = &input[..self.regions.pass(input, self.taken, budget)];
+        let input = &input[..self.regions.pass(input, self.taken, self.tuning, budget)];
         match &mut self.direct {
             Some(direct) => direct.take(input, history),
             None => self.searching().take(input),
@@ -130,7 +130,7 @@ impl Planner {
     /// The most blocks that `len` bytes are cut into, if nothing is flushed or changed.
     pub fn most_blocks(settings: &Settings, len: u64) -> u64 {
         let (full, laps) = (direct::longest_block(settings, &FAST), settings.memory.history());
-        let headers = if settings.layout == Layout::Auto { 2 * (len / LEAST_BODY + 1) } else { 0 };
+        let headers = if settings.layout == Layout::Auto { 2 * (len / LEAST_BODY + 1) } else { 1 };
         len / full as u64 + len / laps as u64 + headers + 2
     }
 

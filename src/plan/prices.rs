@@ -6,6 +6,7 @@ use super::candidates::{Candidates, Selection, shaped_target};
 use super::settings::Settings;
 use crate::detect::{Detector, is_noise};
 use crate::entropy::BIT;
+use crate::format::Effort;
 use crate::model::{
     Budget, CHUNK, Chunk, Claim, Hints, Resolution, Role, Sheet, Target, Tuning, total,
 };
@@ -57,6 +58,10 @@ impl Pricer {
     pub fn retune(&mut self, tuning: &'static Tuning) {
         self.detector.retune(tuning);
         (self.hints.tuning, self.offer.shaped) = (tuning, None);
+    }
+
+    pub fn effort(&self) -> Effort {
+        self.hints.tuning.effort
     }
 
     /// Starts on a chunk. [`price`](Self::price) must follow until it is done.

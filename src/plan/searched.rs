@@ -3,6 +3,7 @@
 use super::candidates::{Candidates, Selection};
 use super::orders::{Boundary, Order, Orders, Step};
 use super::prices::{Offer, Pricer};
+use super::reviewer::{Reviewer, Ruling, Situation};
 use super::search::Searcher;
 use super::settings::Settings;
 use super::vetting::{Finding, Vetting};
@@ -39,8 +40,11 @@ pub(super) struct SearchPlanner {
     open: Option<ChunkStage>,
     searcher: Searcher,
     orders: Orders,
-    /// The next order, until it is vetted.
+    /// The next order, or what is left of it, until it has passed the reviewer.
     order: Option<Order>,
+    reviewer: Reviewer,
+    /// The part of it that has passed, until that is vetted.
+    passed: Option<Order>,
     vetting: Vetting,
 }
 
@@ -52,7 +56,7 @@ impl SearchPlanner {
             if window < LEAST_COARSE_WINDOW { Resolution::Fine } else { candidates.resolution() };
         let cell = resolution.cell();
         let chunk = ((window / CHUNKS_PER_WINDOW).min(CHUNK) / cell).min(MOST_CELLS) * cell;
-        let entries = candidates.entries(resolution);
+        let searcher = searcher(settings, &candidates, resolution, chunk);
         let pricer = Pricer::new(settings, tuning, candidates, resolution);
         Self {
             chunk,
@@ -63,9 +67,11 @@ impl SearchPlanner {
             offer: pricer.offer.clone(),
             pricer,
             open: None,
-            searcher: Searcher::new(settings.search, &entries, (window - 2 * chunk) / cell),
+            searcher,
             orders: Orders::new(settings.memory.unchecked(), chunk),
             order: None,
+            reviewer: Reviewer::new(tuning),
+            passed: None,
             vetting: Vetting::default(),
         }
     }
@@ -78,7 +84,9 @@ impl SearchPlanner {
         region: Region,
         position: u64,
     ) {
-        self.selection = self.pricer.candidates.select(settings, tuning.effort, region.shape());
+        self.reviewer.resume(tuning, region, position);
+        self.selection =
+            self.pricer.candidates.select(settings, tuning.effort, self.reviewer.reading);
         self.pricer.retune(tuning);
         self.held.skip_to(position);
         self.orders.skip_to(position);
@@ -103,6 +111,7 @@ impl SearchPlanner {
     pub fn coded(&mut self, order: Order, cost: u64) {
         self.held.release(order.len);
         self.vetting.charge(order, cost);
+        self.reviewer.charge(order, cost);
     }
 
     /// Does the next piece of planning. Unless `boundary` is open, that goes on until all content
@@ -115,8 +124,12 @@ impl SearchPlanner {
         budget: &mut Budget,
     ) -> Step {
         let (end, must_empty) = (self.chunk_end(), boundary != Boundary::Open);
-        if let Some(order) = self.order.take().or_else(|| self.orders.next(self.held.start())) {
+        if let Some(order) = self.passed.take() {
             return self.vet(settings, order, budget);
+        } else if let Some(order) =
+            self.order.take().or_else(|| self.orders.next(self.held.start()))
+        {
+            return self.review(settings, history, order, budget);
         } else if let Some(stage) = self.open {
             match stage {
                 ChunkStage::Pricing { end } => self.price(settings, history, end, budget),
@@ -135,6 +148,49 @@ impl SearchPlanner {
         Step::Worked
     }
 
+    /// Passes `order`, or its first part, unless the reviewer finds a better reading.
+    fn review(
+        &mut self,
+        settings: &Settings,
+        history: &History,
+        order: Order,
+        budget: &mut Budget,
+    ) -> Step {
+        let now = Situation {
+            settings,
+            candidates: &self.pricer.candidates,
+            order,
+            start: self.held.start(),
+            shaped: self.selection.shaped,
+            end: Chunk::new(&self.held, history, self.held.end(), 0),
+        };
+        // Stripes cannot be cut.
+        let ruling = match self.stripe() {
+            Some(_) => Ruling::Passes(order.len),
+            None => self.reviewer.rule(now, budget),
+        };
+        match ruling {
+            Ruling::Passes(len) if len == order.len => return self.vet(settings, order, budget),
+            Ruling::Passes(len) => {
+                self.order = Some(Order { len: order.len - len, ..order });
+                self.passed = Some(Order { len, ends_message: false, ..order });
+            }
+            Ruling::Pending => self.order = Some(order),
+            Ruling::Changed => self.plan_again(settings),
+        }
+        Step::Worked
+    }
+
+    /// Drops the plan for all that is held, so that it is priced under the new reading.
+    #[cold]
+    fn plan_again(&mut self, settings: &Settings) {
+        let (candidates, start) = (&self.pricer.candidates, self.held.start());
+        self.selection = candidates.select(settings, self.pricer.effort(), self.reviewer.reading);
+        self.searcher = searcher(settings, candidates, self.pricer.sheet.resolution, self.chunk);
+        self.orders.restart(start);
+        (self.start, self.priced) = (start, start);
+    }
+
     /// The search takes a declared geometry on trust, so its model must first beat the fallback.
     fn vet(&mut self, settings: &Settings, order: Order, budget: &mut Budget) -> Step {
         let fallback =
@@ -146,7 +202,7 @@ impl SearchPlanner {
             Some(Finding::Shrinks) => Step::Span(order),
             Some(Finding::Expands) => Step::Span(Order { target: fallback, ..order }),
             None => {
-                self.order = Some(order);
+                self.passed = Some(order);
                 Step::Worked
             }
         }
@@ -209,4 +265,14 @@ impl SearchPlanner {
         }
         self.orders.boundary = boundary;
     }
+}
+
+fn searcher(
+    settings: &Settings,
+    candidates: &Candidates,
+    resolution: Resolution,
+    chunk: usize,
+) -> Searcher {
+    let cells = (settings.window_bytes() - 2 * chunk) / resolution.cell();
+    Searcher::new(settings.search, &candidates.entries(resolution), cells)
 }

@@ -140,8 +140,11 @@ fn spans_end_with_frames_and_fit_between_checks() {
 fn no_step_works_for_much_more_than_a_share() {
     // Many channels that repeat themselves call for a trial of both models, which takes long.
     let wave = |at: usize| ((at / 32 * (at % 32 + 3)) % 200).abs_diff(100) as u8;
-    let waves = (0..64 << 10).map(wave).collect();
-    for content in [waves, signal(50_000), noise(50_000), prose(50_000), vec![0; 50_000]] {
+    let waves: Vec<u8> = (0..64 << 10).map(wave).collect();
+    // Under this header they call for a probe, a search for rows and a contest.
+    let header = b".snd\0\0\0\x18\0\0\0\0\0\0\0\x04\0\0\0\0\0\0\0\x01";
+    let misread = [&header[..], &waves].concat();
+    for content in [waves, misread, signal(50_000), noise(50_000), prose(50_000), vec![0; 50_000]] {
         let (_, most) = plan(Settings::default(), &content);
         assert!(most <= 2 * Budget::SHARE, "{most}");
     }

@@ -10,9 +10,14 @@ const KIB: usize = 1 << 10;
 pub(super) const FASTEST: Tuning =
     Tuning { content_work: 1, wire_work: 4, parse: Parse::Sparse, ..FAST };
 pub(super) const FAST: Tuning =
-    Tuning { effort: Effort::Fast, content_work: 1, wire_work: 8, parse: Parse::Greedy, ..NORMAL };
-pub(super) const MEDIUM: Tuning =
-    Tuning { effort: Effort::Medium, content_work: 3, wire_work: 40, ..NORMAL };
+    Tuning { effort: Effort::Fast, content_work: 1, wire_work: 8, parse: Parse::Greedy, ..MEDIUM };
+pub(super) const MEDIUM: Tuning = Tuning {
+    effort: Effort::Medium,
+    header_reach: 4 * KIB as u64,
+    content_work: 3,
+    wire_work: 40,
+    ..NORMAL
+};
 pub(super) const THOROUGH: Tuning =
     Tuning { content_work: 6, wire_work: 100, parse: Parse::Thorough, ..MEDIUM };
 pub(super) const NORMAL: Tuning = Tuning {
@@ -28,6 +33,11 @@ pub(super) const NORMAL: Tuning = Tuning {
     shortest_trial: 8 * KIB as u64,
     longest_trial: 64 * KIB as u64,
     trial_lasts: 512 * KIB as u64,
+    header_reach: u64::MAX,
+    pause_reviewing: 1024 * KIB as u64,
+    contest_ration: 64 * KIB as u64,
+    longest_contest: 16 * KIB,
+    general_margin: 8,
     longest_rest: 31,
 };
 pub(super) const BEST: Tuning = Tuning {
@@ -35,6 +45,7 @@ pub(super) const BEST: Tuning = Tuning {
     content_work: 40,
     wire_work: 700,
     parse: Parse::Thorough,
+    general_margin: 16,
     ..NORMAL
 };
 

@@ -1,11 +1,16 @@
 //! The headers of binary PBM, PGM and PPM images.
 
-use super::verdict::{Verdict, append_digit};
-use crate::format::{ByteOrder, Channels, Layout, Sample, Width};
+use super::magic::is_blank;
+use super::verdict::{Pixels, Verdict, append_digit};
+use crate::format::{ByteOrder, Layout, Sample, Width};
 
-/// White space as C's `isspace` has it, which is what the format asks for.
-pub(super) fn is_blank(byte: u8) -> bool {
-    matches!(byte, b' ' | b'\t'..=b'\r')
+/// The type of samples whose `greatest` value is given.
+pub(super) fn sample_up_to(greatest: u64) -> Option<Sample> {
+    match greatest {
+        1..=255 => Some(Sample::U8),
+        256..=65535 => Some(Sample::U16),
+        _ => None,
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -38,21 +43,21 @@ pub(super) struct Header {
     /// How many of them are complete.
     complete: usize,
     previous: u8,
-    /// Whether a line has ended with CRLF. The format ends a header with one byte, but a tool that
-    /// writes CRLF does so there too.
-    has_crlf: bool,
+    /// Whether a line has ended with CR alone. The format ends a header with one byte, but any
+    /// other tool that writes CR there goes on with LF.
+    has_lone_cr: bool,
 }
 
 impl Header {
     pub fn push(&mut self, byte: u8) -> Verdict {
-        self.has_crlf |= [self.previous, byte] == *b"\r\n";
+        self.has_lone_cr |= self.previous == b'\r' && byte != b'\n';
         self.previous = byte;
         let Some(place) = self.place_after(byte) else { return Verdict::No };
         let wanted = if self.kind == Kind::Bitmap { 2 } else { 3 };
         match (core::mem::replace(&mut self.place, place), place) {
             (Place::LineFeed, _) => self.body(u64::from(byte != b'\n')).unwrap_or(Verdict::No),
             (_, Place::Gap) if self.complete == wanted => {
-                if byte == b'\r' && self.has_crlf {
+                if byte == b'\r' && !self.has_lone_cr {
                     self.place = Place::LineFeed;
                     return Verdict::More;
                 }
@@ -89,20 +94,16 @@ impl Header {
 
     /// The raster, of which `taken` bytes were mistaken for the header's.
     fn body(&self, taken: u64) -> Option<Verdict> {
-        let [width, height, greatest] = self.numbers;
-        let layout = match (self.kind, greatest) {
-            (Kind::Bitmap, _) => Layout::Bilevel(Width::new(width).ok()?),
-            (Kind::Graymap, 1..=255) => Layout::Gray8(Width::new(width).ok()?),
-            (Kind::Graymap, 256..=65535) => Layout::Gray16(ByteOrder::Big, Width::new(width).ok()?),
-            (Kind::Pixmap, 1..=255) => Layout::Rgb8(Width::new(width).ok()?),
-            (Kind::Pixmap, 256..=65535) => {
-                Layout::Samples(Sample::U16, ByteOrder::Big, Channels::new(3).ok()?)
-            }
-            _ => return None,
+        let [width, rows, greatest] = self.numbers;
+        let (layout, len) = if self.kind == Kind::Bitmap {
+            let layout = Layout::Bilevel(Width::new(width).ok()?);
+            (layout, rows.checked_mul(layout.period() as u64)?)
+        } else {
+            let channels = if self.kind == Kind::Pixmap { 3 } else { 1 };
+            let sample = sample_up_to(greatest)?;
+            let pixels = Pixels { sample, order: ByteOrder::Big, channels, width, rows };
+            (pixels.layout()?, pixels.len()?)
         };
-        let periods =
-            if matches!(layout, Layout::Samples(..)) { width.checked_mul(height)? } else { height };
-        let len = periods.checked_mul(layout.period() as u64)?;
         (len > taken).then(|| Verdict::Body { layout, len: Some(len - taken) })
     }
 }
@@ -123,9 +124,10 @@ mod tests {
     #[test]
     fn comments_and_any_white_space_are_passed_over() {
         for header in [
-            &b"\r\n P5\n# 1 2 3\n#\n017\t\x0b\x0c 3\n\n255\n"[..],
+            &b"P5\n# 1 2 3\n#\n017\t\x0b\x0c 3\n\n255\n"[..],
             b"P5#a\n17#b\r3 255#c\n",
             b"P5\r\n# a\r\n17 3\r\n255\r\n",
+            b"P5 17 3 255\r\n",
             b"P5\r17 3\r255\r",
         ] {
             assert_eq!(announced(header), body("gray8:17", 51));

@@ -1,52 +1,78 @@
-//! Telling from the first byte which header may follow.
+//! Telling from the first bytes which header may follow, and reading it.
 
+use super::gathered::Gathered;
+use super::magic::{Kind, MAGIC};
 use super::verdict::Verdict;
-use super::{netpbm, npy, wav};
+use super::{aiff, au, fits, netpbm, npy, pam, tiff, wav};
 
-/// Reads one header a byte at a time, in constant memory. After any verdict but [`Verdict::More`]
+/// The most bytes of any header. A WAV file may have a picture among its tags.
+const LONGEST: usize = 1 << 20;
+
+/// Reads one header a byte at a time, in bounded memory. After any verdict but [`Verdict::More`]
 /// it refuses every byte.
 #[derive(Clone, Debug)]
-pub(crate) struct Recognizer(Parser);
+pub(crate) struct Recognizer {
+    parser: Parser,
+    seen: usize,
+}
 
 #[derive(Clone, Debug)]
 enum Parser {
-    /// So many bytes of white space have come, and nothing else.
-    Blank(u8),
+    Magic([u8; MAGIC]),
     Netpbm(netpbm::Header),
     Wav(wav::Header),
-    Npy(npy::Header),
+    Gathered(Gathered),
     Done,
 }
 
-/// The most white space before a header. Some tools end each image with a line break.
-const MAX_BLANKS: u8 = 64;
-
 impl Recognizer {
     pub fn new() -> Self {
-        Self(Parser::Blank(0))
+        Self { parser: Parser::Magic([0; MAGIC]), seen: 0 }
     }
 
     pub fn push(&mut self, byte: u8) -> Verdict {
-        if let Parser::Blank(count) = self.0 {
-            self.0 = match byte {
-                b'P' => Parser::Netpbm(netpbm::Header::default()),
-                b'R' | b'B' => Parser::Wav(wav::Header::default()),
-                0x93 => Parser::Npy(npy::Header::default()),
-                _ if netpbm::is_blank(byte) && count < MAX_BLANKS => Parser::Blank(count + 1),
-                _ => Parser::Done,
-            };
-        }
-        let verdict = match &mut self.0 {
-            Parser::Blank(_) => Verdict::More,
-            Parser::Netpbm(header) => header.push(byte),
-            Parser::Wav(header) => header.push(byte),
-            Parser::Npy(header) => header.push(byte),
-            Parser::Done => Verdict::No,
+        self.seen = self.seen.saturating_add(1);
+        let verdict = match &mut self.parser {
+            Parser::Magic(magic) => {
+                magic[self.seen - 1] = byte;
+                let magic = *magic;
+                if self.seen < MAGIC { Verdict::More } else { self.start(magic) }
+            }
+            _ if self.seen > LONGEST => Verdict::No,
+            parser => parser.push(byte),
         };
         if verdict != Verdict::More {
-            self.0 = Parser::Done;
+            self.parser = Parser::Done;
         }
         verdict
+    }
+
+    fn start(&mut self, magic: [u8; MAGIC]) -> Verdict {
+        let gathered = |read| Parser::Gathered(Gathered::new(read));
+        self.parser = match Kind::of(magic) {
+            Some(Kind::Netpbm) => Parser::Netpbm(netpbm::Header::default()),
+            Some(Kind::Wav) => Parser::Wav(wav::Header::default()),
+            Some(Kind::Aiff) => gathered(aiff::read),
+            Some(Kind::Au) => gathered(au::read),
+            Some(Kind::Fits) => gathered(fits::read),
+            Some(Kind::Npy) => gathered(npy::read),
+            Some(Kind::Pam) => gathered(pam::read),
+            Some(Kind::Tiff) => gathered(tiff::read),
+            None => return Verdict::No,
+        };
+        let mut verdicts = magic.into_iter().map(|byte| self.parser.push(byte));
+        verdicts.find(|verdict| *verdict != Verdict::More).unwrap_or(Verdict::More)
+    }
+}
+
+impl Parser {
+    fn push(&mut self, byte: u8) -> Verdict {
+        match self {
+            Self::Netpbm(header) => header.push(byte),
+            Self::Wav(header) => header.push(byte),
+            Self::Gathered(header) => header.push(byte),
+            Self::Magic(_) | Self::Done => Verdict::No,
+        }
     }
 }
 
@@ -77,7 +103,9 @@ pub(super) mod tests {
 
     #[test]
     fn other_data_is_refused_at_once() {
-        for start in [&b"{"[..], b"POST", b"P2", b"Received: from", b"\x93NUMBERS", &[b' '; 65]] {
+        for start in
+            [&b"{\"a"[..], b"POST", b"P2 ", b"P4500 12000\n", b"FORMULA ONE RACE", b"\x93NUMBERS"]
+        {
             assert_eq!(announced(start), None);
         }
     }

@@ -1,18 +1,17 @@
 //! The headers of WAV files: RIFF, its big-endian twin RIFX, and the 64-bit RF64 and BW64.
 
-use super::verdict::Verdict;
-use crate::format::{ByteOrder, Channels, Layout, Sample};
+use super::verdict::{UNKNOWN_FROM, Verdict, frames, number};
+use crate::format::{ByteOrder, Layout, Sample};
 
 const PCM: u64 = 1;
 const FLOAT: u64 = 3;
+const A_LAW: u64 = 6;
+const MU_LAW: u64 = 7;
 /// The format whose real tag stands in the GUID at [`SUBFORMAT`].
 const EXTENSIBLE: u64 = 0xfffe;
 const SUBFORMAT: usize = 24;
 /// How much of a part is kept: enough for the first field of that GUID.
 const KEPT: usize = SUBFORMAT + 4;
-/// A tool that writes to a pipe cannot go back to fill in the length. It leaves 0, or a figure near
-/// 2^31 or 2^32.
-const UNKNOWN_FROM: u64 = 0x7fff_0000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Part {
@@ -104,12 +103,7 @@ impl Header {
     }
 
     fn number(&self, at: usize, len: usize) -> u64 {
-        let bytes = self.kept[at..at + len].iter();
-        let append = |number: u64, &byte| number << 8 | u64::from(byte);
-        match self.order {
-            ByteOrder::Little => bytes.rfold(0, append),
-            ByteOrder::Big => bytes.fold(0, append),
-        }
+        number(&self.kept[at..at + len], self.order)
     }
 
     fn format(&self) -> Option<Layout> {
@@ -120,17 +114,19 @@ impl Header {
             tag => tag,
         };
         // The frame's size counts, not the valid bits: 20 of those may lie in three bytes or four.
-        let (sample, order) = match (tag, frame.checked_div(channels)?) {
-            (PCM, 1) => (Sample::U8, ByteOrder::Little),
-            (PCM, 2) => (Sample::I16, self.order),
-            (PCM, 3) => (Sample::I24, self.order),
-            (PCM, 4) => (Sample::I32, self.order),
-            (PCM, 8) => (Sample::I64, self.order),
-            (FLOAT, 4) => (Sample::F32, self.order),
-            (FLOAT, 8) => (Sample::F64, self.order),
+        let sample = match (tag, frame.checked_div(channels)?) {
+            // Companded values are codes, which no linear filter predicts.
+            (A_LAW | MU_LAW, 1) => return Some(Layout::Bytes),
+            (PCM, 1) => Sample::U8,
+            (PCM, 2) => Sample::I16,
+            (PCM, 3) => Sample::I24,
+            (PCM, 4) => Sample::I32,
+            (PCM, 8) => Sample::I64,
+            (FLOAT, 4) => Sample::F32,
+            (FLOAT, 8) => Sample::F64,
             _ => return None,
         };
-        Some(Layout::Samples(sample, order, Channels::new(channels).ok()?))
+        frames(sample, self.order, channels)
     }
 
     fn body(&self, len: u64) -> Option<Verdict> {
@@ -157,9 +153,13 @@ mod tests {
 
     #[test]
     fn each_format_gives_its_layout() {
-        for (tag, channels, bytes, layout) in
-            [(1, 1, 1, "u8x1"), (1, 2, 2, "i16x2"), (1, 6, 3, "i24x6"), (3, 2, 8, "f64x2")]
-        {
+        for (tag, channels, bytes, layout) in [
+            (1, 1, 1, "u8x1"),
+            (1, 2, 2, "i16x2"),
+            (1, 6, 3, "i24x6"),
+            (3, 2, 8, "f64x2"),
+            (6, 1, 1, "bytes"),
+        ] {
             let header = [RIFF, &format(tag, channels, bytes), DATA].concat();
             assert_eq!(announced(&header), body(layout, 96));
         }

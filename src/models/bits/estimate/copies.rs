@@ -11,9 +11,9 @@ use crate::models::bits::forward::CopySource;
 /// The bytes that must match exactly for a distance to be tried. One key is taken from each so many
 /// bytes, at a place that their content chooses, so that a copy at any distance has many of the same.
 const KEY: usize = 32;
-/// An entry holds a position modulo 2^20, which bounds the distance, and check bits above it.
-const POSITION_BITS: u32 = 20;
-const POSITION_MASK: u32 = (1 << POSITION_BITS) - 1;
+/// Every key is kept for so many bytes. Of a longer history a sample of the keys is kept too, in a
+/// table of the same size that is half full.
+const NEAR: usize = 1 << 20;
 /// The most new distances that are tried on a chunk.
 const TRIES: usize = 3;
 /// The distances of a chunk that are remembered for a second vote.
@@ -21,10 +21,35 @@ const VOTES: usize = 64;
 /// Shorter chunks keep the last distance.
 const LEAST_SEARCHED: usize = 4 * KEY;
 
+/// Where keys were last seen.
+#[derive(Debug, Default)]
+struct KeyTable {
+    /// A position modulo the reach, which bounds the distance, and check bits above it.
+    entries: Vec<u32>,
+    /// The bits of the position.
+    places: u32,
+}
+
+impl KeyTable {
+    fn new(reach: usize) -> Self {
+        Self { entries: vec![0; reach.min(NEAR) / KEY], places: reach as u32 - 1 }
+    }
+
+    /// Records `key`, and says how far back it was probably seen before.
+    #[inline(always)]
+    fn enter(&mut self, key: u64, position: u32) -> Option<usize> {
+        let entry = (key >> 17) as u32 & !self.places | position & self.places;
+        let slot = (key >> 49) as usize & (self.entries.len() - 1);
+        let old = core::mem::replace(&mut self.entries[slot], entry);
+        (old ^ entry <= self.places).then_some((entry.wrapping_sub(old) & self.places) as usize)
+    }
+}
+
 #[derive(Debug, Default)]
 pub(super) struct CopyFinder {
     /// Allocated at the first chunk that is long enough to search.
-    table: Vec<u32>,
+    near: KeyTable,
+    far: Option<KeyTable>,
     /// The distance that was used last; 0 before the first.
     distance: usize,
 }
@@ -40,6 +65,10 @@ impl CopyFinder {
     ) -> Option<CopySource> {
         let (bytes, bits) = (chunk.bytes, 8 * chunk.bytes.len() as u32);
         let earlier = &mut earlier[..bytes.len()];
+        // Content may be priced again from an earlier place.
+        if self.distance > chunk.reach() {
+            self.distance = 0;
+        }
         let ones = count_differences(bytes, earlier);
         let rarer = |ones: u32| ones.min(bits - ones);
         let plain = rarer(ones);
@@ -73,18 +102,21 @@ impl CopyFinder {
     /// two keys agree on, and failing that the last that any key gave.
     #[inline(always)]
     fn candidates<S: Simd>(&mut self, simd: S, chunk: Chunk<'_>) -> [usize; TRIES] {
-        if self.table.is_empty() {
-            self.table = vec![0; chunk.history.reach().min(1 << POSITION_BITS) / KEY];
+        let history = chunk.history.reach();
+        if self.near.entries.is_empty() {
+            self.near = KeyTable::new(history.min(NEAR));
+            self.far = (history > NEAR).then(|| KeyTable::new(history));
         }
         let (mut tries, mut agreed, mut voted) = ([0; TRIES], 0, [0; VOTES]);
-        let (mask, reach) = (self.table.len() - 1, chunk.reach());
+        let (sampled, reach) =
+            (u64::from(u32::MAX) / (2 * history / NEAR).max(1) as u64, chunk.reach());
         for (index, bytes) in chunk.bytes.windows(2 * KEY).step_by(KEY).enumerate() {
             let Some((at, key)) = key(simd, bytes) else { continue };
             let position = (chunk.position as u32).wrapping_add((index * KEY + at) as u32);
-            let entry = (key >> 17) as u32 & !POSITION_MASK | position & POSITION_MASK;
-            let old = core::mem::replace(&mut self.table[(key >> 49) as usize & mask], entry);
-            let distance = (entry.wrapping_sub(old) & POSITION_MASK) as usize;
-            if (old ^ entry) >> POSITION_BITS == 0 && distance <= reach && agreed < TRIES {
+            let far = self.far.as_mut().filter(|_| key.wrapping_mul(GOLDEN) >> 32 <= sampled);
+            let far = far.and_then(|far| far.enter(key, position));
+            let found = self.near.enter(key, position).or(far);
+            if let Some(distance) = found.filter(|&distance| distance <= reach && agreed < TRIES) {
                 let has_vote =
                     core::mem::replace(&mut voted[distance % VOTES], distance) == distance;
                 if distance != self.distance && !tries[..agreed].contains(&distance) {

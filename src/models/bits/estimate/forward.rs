@@ -54,7 +54,7 @@ impl RepeatEstimator {
         states: REPEAT_LEVELS.len(),
         entry_bits: |_| 40,
         resolution: Resolution::Coarse,
-        suits: |layout| layout.is_unshaped() || matches!(layout, Layout::Samples(..)),
+        suits: |layout| !matches!(layout, Layout::Bilevel(_) | Layout::Rgb8(_) | Layout::Rgba8(_)),
     };
 }
 
