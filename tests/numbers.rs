@@ -1,12 +1,14 @@
-//! What is special to `numbers`: exactness, outliers, records, pixels and live feeds.
+//! What is special to `numbers`: exactness, outliers, records, pixels, live feeds, and when the
+//! quick efforts choose it.
 
 mod common;
 
+use common::cases::PROFILE;
 use common::content::{self, Rng, TYPES};
-use common::drive::{Slices, decode};
+use common::drive::{Slices, decode, segments};
 use common::pack::{any_class, declared, pack, pack_flushed, share};
 use common::signals::{SIGNALS, extremes, fill_values, records, smooth};
-use switchback::{Effort, Error, Memory, Model, Options};
+use switchback::{Effort, Error, Layout, Memory, Model, Options, compress_with};
 
 fn fast(layout: &str) -> Options {
     declared(layout).effort(Effort::Fast)
@@ -165,4 +167,75 @@ fn every_flipped_bit_of_a_payload_is_refused() {
         }
         assert!(refused > wire.len() / 20, "{layout}: {refused} of {}", wire.len());
     }
+}
+
+/// The layouts under which `numbers` coded a stream.
+fn layouts(wire: &[u8]) -> Vec<String> {
+    let mut layouts: Vec<_> = segments(wire).iter().filter_map(|segment| segment.layout).collect();
+    layouts.dedup();
+    layouts.iter().map(Layout::to_string).collect()
+}
+
+#[test]
+fn undeclared_samples_cost_about_what_declared_ones_do() {
+    let signals =
+        [1, 2, 3, 4, 7].map(|index| (SIGNALS[index].layout, SIGNALS[index].bytes(30_000)));
+    let swings =
+        ["i16x2", "i24bex3", "f32bex1"].map(|layout| (layout, content::of(layout, 150_000)));
+    let (record, content, _) = records(6000);
+    for (layout, content) in signals.into_iter().chain(swings).chain([(record, content)]) {
+        let declared = pack(&content, &fast(layout)).len();
+        // Neither a few bytes before the samples nor a primer may hide their phase.
+        let shifted = [b"abc", &content[..]].concat();
+        let wire = pack(&shifted, &fast("auto"));
+        assert!(wire.len() < declared + declared / 12, "{layout}: {:?}", layouts(&wire));
+        let primed = compress_with(&shifted, &fast("auto").profile(PROFILE.clone()));
+        assert_eq!(layouts(&primed), layouts(&wire));
+    }
+}
+
+#[test]
+fn wide_frames_and_live_feeds_are_found_too() {
+    let (mut rng, mut walks) = (Rng(3), [0i16; 70]);
+    walks.iter_mut().for_each(|walk| *walk = rng.below(2000) as i16);
+    let step = |at: usize| {
+        walks[at % 70] += rng.below(9) as i16 - 4;
+        walks[at % 70].to_le_bytes()
+    };
+    let wide: Vec<u8> = (0..70 * 900).flat_map(step).collect();
+    assert_eq!(layouts(&pack(&wide, &fast("auto"))), ["i16x70"]);
+    let wire = pack_flushed(&content::of("i16x2", 60_000), &fast("auto"), 96);
+    assert!(share(&wire, Model::Numbers) >= 95);
+}
+
+#[test]
+fn text_bitmaps_and_noise_are_left_to_lz_whatever_is_declared() {
+    let others = ["bytes", "bits", "bilevel:1003"].map(|kind| content::of(kind, 140_000));
+    for content in others.iter().chain([&content::noise(140_000, 1)]) {
+        for layout in ["auto", "i16x2", "gray8:100"] {
+            assert_eq!(share(&pack(content, &fast(layout)), Model::Numbers), 0, "{layout}");
+        }
+    }
+    assert_eq!(share(&pack_flushed(&others[0], &fast("auto"), 200), Model::Numbers), 0);
+}
+
+#[test]
+fn repeated_sequences_go_to_lz_and_new_ones_come_back() {
+    let signal = content::of("i16x2", 262_144);
+    let (first, second) = signal.split_at(131_072);
+    for layout in ["i16x2", "auto"] {
+        let once = pack(&signal, &fast(layout)).len();
+        let far = pack(&[first, first, first, second].concat(), &fast(layout)).len();
+        assert!(far < once + once / 20, "{layout}: {far} and {once}");
+        assert!(pack(&first[..3000].repeat(50), &fast(layout)).len() < 3100, "{layout}");
+    }
+}
+
+#[test]
+fn the_choice_follows_the_content() {
+    const PART: usize = 3 << 16;
+    let parts = ["bytes", "i16x2", "bytes", "f64x1"].map(|layout| content::of(layout, PART));
+    let wire = pack(&parts.concat(), &fast("auto"));
+    assert_eq!(layouts(&wire), ["i16x2", "f64x1"]);
+    assert_eq!(share(&wire, Model::Numbers), 50);
 }

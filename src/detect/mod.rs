@@ -6,6 +6,8 @@
 //! | `regions` | so where does each layout start and end? |
 //! | `survey` | is this chunk constant, or plain text, so that nothing need be measured? |
 //! | `noise` | is it only noise? |
+//! | `glance` | at the quick efforts: could this block be samples at all? |
+//! | `outline` | and if so, roughly of which shape? |
 //! | `periods`, `probe` | which shape of samples suits it best? |
 //! | `records` | is it records of mixed fields, and of which? |
 //! | `schedule` | when is it worth asking that again? |
@@ -21,10 +23,12 @@
 
 mod detector;
 mod eviction;
+mod glance;
 mod guess;
 mod headers;
 mod lookback;
 mod noise;
+mod outline;
 mod pair;
 mod passage;
 mod periods;
@@ -44,6 +48,7 @@ mod trial;
 mod watch;
 
 pub(crate) use detector::{Detector, Scope};
+pub(crate) use glance::{Glance, LEAST_GLANCED};
 #[cfg(feature = "std")]
 pub(crate) use headers::{Recognizer, Verdict};
 pub(crate) use noise::is_noise;

@@ -41,6 +41,32 @@ pub(super) fn find(bytes: &[u8], budget: &mut Budget) -> Periods {
     })
 }
 
+/// The bytes of a [`glance`].
+pub(super) const GLANCED: usize = 512 + SHORT + 2;
+
+/// A short lag at which `bytes` are like earlier ones, and their distance there. It is 1 if none
+/// stands out but the bytes change slowly.
+pub(super) fn glance(bytes: &[u8], budget: &mut Budget) -> Option<(usize, u32)> {
+    let compared = GLANCED - SHORT - 2;
+    budget.spend(SHORT * compared / 32);
+    vectorized!(simd => {
+        let lags = Lags { simd, bytes, compared };
+        let mut distances = [0; SHORT + 2];
+        for (lag, distance) in distances.iter_mut().enumerate().skip(1) {
+            *distance = lags.distance(lag);
+        }
+        let mut best = (distances[1] < distances[SHORT] / 4 * 3).then_some((1, distances[1]));
+        for (lag, &[before, distance, after]) in (2..).zip(distances[1..].windows(3).flat_map(<[u32]>::first_chunk)) {
+            let beside = before.min(after);
+            let is_better = best.is_none_or(|best| best.0 == 1 || distance < best.1 - best.1 / 16);
+            if distance < beside - beside / 20 && is_better {
+                best = Some((lag, distance));
+            }
+        }
+        best
+    })
+}
+
 /// Whether some layout has frames of `len` bytes.
 fn is_frame(len: usize) -> bool {
     [1, 2, 3, 4, 8]

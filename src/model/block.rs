@@ -11,12 +11,14 @@
 //!    was. No payload makes it panic.
 //! 4. It charges the budget for its work, and no call takes much longer than the budget's share.
 //!    Where a call returns has no effect on the payload.
-//! 5. What it decodes is the same on every platform, and in every floating-point mode.
+//! 5. What it decodes is the same on every platform, and whether or not subnormal floats are
+//!    flushed to zero.
 
 use alloc::vec::Vec;
 
 use super::budget::Budget;
 use super::contract::{Entry, Halt, Setup};
+use super::float_mode::Arithmetic;
 use super::history::History;
 use super::priors::{Prepared, Primer};
 use super::tuning::Tuning;
@@ -30,9 +32,41 @@ pub(crate) struct Block<'a> {
 }
 
 impl<'a> Block<'a> {
+    /// The position in the history at which it starts.
+    #[inline]
+    pub fn start(self) -> u64 {
+        self.history.end() - self.len as u64
+    }
+
     #[inline]
     pub fn content(self) -> &'a [u8] {
-        self.history.piece(self.history.end() - self.len as u64, self.len)
+        self.history.piece(self.start(), self.len)
+    }
+
+    /// Up to three stretches of `len` bytes that stand for the whole, each with its position. Each
+    /// is the middle of its part of the block. A shorter block is its own stretch.
+    pub fn stretches(self, len: usize) -> impl Iterator<Item = (u64, &'a [u8])> {
+        let (len, count) = (len.min(self.len), (self.len / len).clamp(1, 3));
+        let part = self.len / count;
+        (0..count).map(move |index| {
+            let position = self.start() + (index * part + (part - len) / 2) as u64;
+            (position, self.history.piece(position, len))
+        })
+    }
+}
+
+/// What a model spends on content, in bits for each kibibyte.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Rate(u32);
+
+impl Rate {
+    /// So many `bits` for so many `bytes`, at least one.
+    pub const fn of(bits: u64, bytes: u64) -> Self {
+        Self(((bits << 10) / bytes) as u32)
+    }
+
+    pub const fn percent(self, percent: u32) -> Self {
+        Self(self.0 * percent / 100)
     }
 }
 
@@ -59,6 +93,9 @@ impl From<Invalid> for Halt {
 
 /// A model that codes a whole block at once, without the range coder.
 pub(crate) trait BlockModel: Send + Sync + Sized + 'static {
+    /// A model that uses floats must decline its blocks while their mode bears on it.
+    const ARITHMETIC: Arithmetic = Arithmetic::Integers;
+
     /// As [`SymbolModel::footprint`](super::SymbolModel::footprint).
     fn footprint(setup: &Setup<'_>) -> Option<usize>;
 
@@ -73,6 +110,10 @@ pub(crate) trait BlockModel: Send + Sync + Sized + 'static {
     /// Called on both sides before each block, even one that is then stored. After a stored block
     /// the model is entered anew.
     fn begin(&mut self, _entry: Entry) {}
+
+    /// About what a model in `setup` would spend on content like `block`, which starts `phase`
+    /// bytes into a frame or a row. It should take no longer than coding a few kibibytes.
+    fn price(setup: &Setup<'_>, block: Block<'_>, phase: usize, budget: &mut Budget) -> Rate;
 
     /// Appends the block's payload to what `payload` holds, which it must leave alone.
     fn encode(&mut self, block: Block<'_>, payload: &mut Vec<u8>, budget: &mut Budget) -> Outcome;

@@ -2,7 +2,8 @@
 
 use alloc::boxed::Box;
 
-use super::block::BlockModel;
+use super::block::{Block, BlockModel, Rate};
+use super::budget::Budget;
 use super::contract::{Alignment, Delimiting, Setup, SymbolModel};
 use super::dry_run::DryRun;
 use super::estimator::{Estimator, Terms};
@@ -66,8 +67,8 @@ pub(crate) enum Pricing {
     Estimated(Terms, fn(&Setup<'_>) -> Box<dyn Estimator>),
     /// With the shape, which was declared or detected. Such models share one state of the search.
     Shaped(Offered),
-    /// Nowhere: a block model gets its blocks from the direct planner.
-    Direct,
+    /// Nowhere: a block model gets its blocks from the direct planner, which asks this for a price.
+    Direct(fn(&Setup<'_>, Block<'_>, usize, &mut Budget) -> Rate),
 }
 
 /// When a model with a geometry is a candidate for the layouts that it takes.
@@ -148,7 +149,7 @@ impl Definition {
             coding: Coding::Blocks,
             geometry,
             delimiting: Delimiting::Never,
-            arithmetic: Arithmetic::Integers,
+            arithmetic: M::ARITHMETIC,
             footprint: M::footprint,
             decoder: |setup| LiveDecoder::Blocks(Box::new(M::new(setup))),
             encoding: Some(Encoding {
@@ -156,7 +157,7 @@ impl Definition {
                 prepare: M::prepare,
                 packets: None,
                 alignment: |layout| Alignment::Prefers(layout.period()),
-                pricing: Pricing::Direct,
+                pricing: Pricing::Direct(M::price),
             }),
         }
     }

@@ -9,6 +9,8 @@ use core::hint::black_box;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Arithmetic {
     Integers,
+    /// Floats too, but provably on no subnormal one, and so only on the rounding.
+    NormalFloats,
     /// Floats too, and so the [`FloatMode`].
     Floats,
 }
@@ -35,7 +37,9 @@ impl Arithmetic {
         let subnormal = black_box(1.5 * least_normal - least_normal);
         if rounded != [1.0, 1.0 + f32::EPSILON].map(f32::to_bits) {
             FloatMode::RoundsOtherwise
-        } else if (subnormal + least_normal).to_bits() == least_normal.to_bits() {
+        } else if self == Self::Floats
+            && (subnormal + least_normal).to_bits() == least_normal.to_bits()
+        {
             FloatMode::FlushesSubnormals
         } else {
             FloatMode::Standard

@@ -21,7 +21,7 @@ mod priors;
 mod sheet;
 mod tuning;
 
-pub(crate) use block::{Block, BlockModel, Invalid, Outcome};
+pub(crate) use block::{Block, BlockModel, Invalid, Outcome, Rate};
 pub(crate) use budget::Budget;
 pub(crate) use chunk::{Chunk, Held};
 pub(crate) use contract::{
@@ -31,7 +31,7 @@ pub(crate) use costs::{CELL, CHUNK, CellCosts, LEAST_JUDGED, flat, total};
 pub(crate) use definition::{Coding, Definition, Geometry, ModelVariant, Offered, Pricing, Target};
 pub(crate) use dry_run::DryRun;
 pub(crate) use estimator::{Character, Claim, Estimator, Hints, Quote, Role, Terms};
-pub(crate) use far::FarIndex;
+pub(crate) use far::{FarHint, FarIndex};
 pub(crate) use float_mode::{Arithmetic, FloatMode};
 pub(crate) use history::History;
 pub(crate) use live::{LiveDecoder, LiveEncoder};

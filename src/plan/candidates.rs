@@ -138,7 +138,7 @@ pub(super) fn shaped_target(settings: &Settings, effort: Effort, shape: Shape) -
             settings.allows(definition.model, offered == Offered::ByDefault)
                 && definition.arithmetic.mode() == FloatMode::Standard
         }
-        Pricing::Estimated(..) | Pricing::Direct => false,
+        Pricing::Estimated(..) | Pricing::Direct(_) => false,
     };
     [Some(shape), shape.as_samples()].into_iter().flatten().find_map(|shape| {
         let setup = settings.setup(shape.layout);

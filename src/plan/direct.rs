@@ -1,11 +1,12 @@
 //! Planning without a search: the content goes straight to the history, and from there to a block
 //! model, a block at a time.
 
+use super::choice::Chooser;
 use super::orders::{Boundary, Order, Step};
 use super::settings::Settings;
 use crate::detect::Region;
-use crate::format::{Layout, SHAPELESS, Shape};
-use crate::model::{Choice, Coding, Definition, Geometry, History, Target, Tuning};
+use crate::format::{Layout, Shape};
+use crate::model::{Block, Budget, Choice, History, Tuning};
 
 /// The body of a file must be so long to be worth two switches and the ends of two blocks.
 pub(super) const LEAST_BODY: u64 = 16 << 10;
@@ -14,7 +15,7 @@ pub(super) const LEAST_BODY: u64 = 16 << 10;
 pub(super) struct DirectPlanner {
     /// The shape of the content, as far as that is known in advance.
     shape: Shape,
-    target: Target,
+    chooser: Chooser,
     /// The most content in a block.
     longest: usize,
     /// The newest bytes of the history that are not coded, and how many they may become.
@@ -23,22 +24,20 @@ pub(super) struct DirectPlanner {
 }
 
 impl DirectPlanner {
-    /// A planner for `region`, unless no block model on offer takes it.
-    pub fn new(settings: &Settings, tuning: &Tuning, region: Region) -> Option<Self> {
-        let shape = shape_of(region);
-        let target = |geometry, shape: Shape| {
-            let is_offered = |it: &Definition| {
-                (it.coding, it.geometry) == (Coding::Blocks, geometry)
-                    && settings.allows(it.model, true)
-            };
-            let setup = settings.setup(shape.layout);
-            let definition = settings.catalog.strongest(tuning.effort, &setup, is_offered)?;
-            Some(Target { definition, shape })
+    /// A planner for `region` from `position` in the content on, unless no block model on offer
+    /// takes it. What the `last` planner has learnt stays, if that had the same shape.
+    pub fn new(
+        settings: &Settings,
+        tuning: &Tuning,
+        (region, position): (Region, u64),
+        last: Option<Self>,
+    ) -> Option<Self> {
+        let (shape, start) = (shape_of(region), settings.content_start() + position);
+        let chooser = match last.filter(|last| last.covers(region)) {
+            Some(last) => last.chooser,
+            None => Chooser::new(settings, tuning.effort, shape, start)?,
         };
-        let target = target(Geometry::Carried, shape)
-            .or_else(|| target(Geometry::Carried, shape.as_samples()?))
-            .or_else(|| target(Geometry::None, SHAPELESS))?;
-        Some(Self { shape, target, longest: longest_block(settings, tuning), held: 0, limit: 0 })
+        Some(Self { shape, chooser, longest: longest_block(settings, tuning), held: 0, limit: 0 })
     }
 
     /// Whether it would plan `region` as it does the present one.
@@ -63,13 +62,34 @@ impl DirectPlanner {
 
     /// Orders a block if one is complete, or if `boundary` ends it.
     #[inline]
-    pub fn step(&mut self, boundary: Boundary) -> Step {
+    pub fn step(
+        &mut self,
+        settings: &Settings,
+        (history, tuning): (&History, &'static Tuning),
+        boundary: Boundary,
+        budget: &mut Budget,
+    ) -> Step {
         let is_complete = self.held == self.limit;
         if self.held == 0 || !is_complete && boundary == Boundary::Open {
             return Step::Idle;
         }
+        if self.chooser.is_due(history) {
+            self.chooser.look(settings, Block { history, len: self.held, tuning }, budget);
+            return Step::Worked;
+        }
         let (len, ends_message) = (core::mem::take(&mut self.held), boundary == Boundary::Message);
-        Step::Block(Order { target: self.target, choice: Choice::default(), len, ends_message })
+        Step::Block(Order {
+            target: self.chooser.chosen,
+            choice: Choice::default(),
+            len,
+            ends_message,
+        })
+    }
+
+    /// Notes that the block of `len` bytes took so many `bits`.
+    #[inline]
+    pub fn coded(&mut self, len: usize, bits: u64) {
+        self.chooser.coded(len, bits);
     }
 }
 

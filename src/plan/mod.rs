@@ -7,7 +7,9 @@
 //! or change, so the plan never depends on how the input was sliced.
 
 mod candidates;
+mod choice;
 mod contest;
+mod copies;
 mod direct;
 mod level;
 mod mix;

@@ -102,7 +102,9 @@ impl Planner {
             (false, false) => Boundary::Open,
         };
         let step = match (&mut self.direct, &mut self.search) {
-            (Some(direct), _) => direct.step(boundary),
+            (Some(direct), _) => {
+                direct.step(&self.settings, (history, self.tuning), boundary, budget)
+            }
             (None, Some(search)) => search.step(&self.settings, history, boundary, budget),
             (None, None) => Step::Idle,
         };
@@ -122,8 +124,9 @@ impl Planner {
     #[inline]
     pub fn coded(&mut self, order: Order, cost: u64) {
         self.mix.charge(self.tuning, order.len, cost / u64::from(u8::BITS * BIT));
-        if self.direct.is_none() {
-            self.searching().coded(order, cost);
+        match &mut self.direct {
+            Some(direct) => direct.coded(order.len, cost / u64::from(BIT)),
+            None => self.searching().coded(order, cost),
         }
     }
 
@@ -148,7 +151,7 @@ impl Planner {
         });
         let is_quick = wanted.effort.rank() < Effort::Normal.rank();
         self.direct = (is_quick || !has_symbol_models)
-            .then(|| DirectPlanner::new(settings, wanted, region))
+            .then(|| DirectPlanner::new(settings, wanted, (region, self.taken), self.direct.take()))
             .flatten();
         (self.tuning, self.is_changing) = (wanted, false);
         if self.direct.is_none() {

@@ -56,6 +56,11 @@ impl Settings {
         Setup { layout, memory: self.memory, priors: self.priors.as_ref() }
     }
 
+    /// The position in the history at which the content starts: after the profile's primer.
+    pub fn content_start(&self) -> u64 {
+        self.priors.as_ref().map_or(0, |priors| priors.primer.len() as u64)
+    }
+
     /// Whether `model` may be used, where that would be so `by_default`.
     pub fn allows(&self, model: Model, by_default: bool) -> bool {
         self.named.as_ref().map_or(by_default, |named| model.is_among(named))

@@ -9,6 +9,7 @@ mod codes;
 mod decode;
 mod encode;
 mod packet;
+mod price;
 mod search;
 mod sequence;
 #[cfg(test)]
@@ -20,7 +21,7 @@ use self::decode::LzDecoder;
 use self::encode::LzEncoder;
 use crate::format::Model;
 use crate::model::{
-    Block, BlockModel, Budget, Definition, Geometry, History, Invalid, Outcome, Setup,
+    Block, BlockModel, Budget, Definition, Geometry, History, Invalid, Outcome, Rate, Setup,
 };
 
 pub(super) const DEFINITIONS: &[Definition] =
@@ -45,6 +46,10 @@ impl BlockModel for Lz {
 
     fn new(setup: &Setup<'_>) -> Self {
         Self { longest_block: setup.memory.longest_block(), encoder: None, decoder: None }
+    }
+
+    fn price(_: &Setup<'_>, block: Block<'_>, _: usize, budget: &mut Budget) -> Rate {
+        price::price(block, budget)
     }
 
     fn encode(&mut self, block: Block<'_>, payload: &mut Vec<u8>, budget: &mut Budget) -> Outcome {

@@ -10,13 +10,19 @@ use super::reading::ColumnReader;
 use super::segments::{MOST_VALUES, TILE};
 use super::words::Storage;
 use crate::format::{Layout, Memory};
-use crate::model::{Block, BlockModel, Budget, Entry, History, Invalid, Outcome, Setup};
+use crate::model::{
+    Arithmetic, Block, BlockModel, Budget, Entry, FloatMode, History, Invalid, Outcome, Rate, Setup,
+};
 use crate::simd::vectorized;
 
 /// What the format counts for the model itself, and for buffers' ends.
 const FIXED_BYTES: usize = 1024;
+/// A stretch of a trial has this many bytes or this many frames, whichever is more, up to a limit.
+const TRIED_BYTES: usize = 1024;
+const TRIED_FRAMES: usize = 32;
+const MOST_TRIED_BYTES: usize = 16 << 10;
 
-pub(crate) struct Numbers {
+pub(super) struct Numbers {
     content: Content,
     /// The length of the model's last block.
     last_len: usize,
@@ -74,7 +80,46 @@ fn read_header(last_len: usize, input: &mut LsbReader<'_>) -> (usize, News) {
     }
 }
 
+impl Numbers {
+    /// Appends the payload of `content`: the history, a position in it, and a length.
+    fn write(
+        &mut self,
+        content: (&History, u64, usize),
+        payload: &mut Vec<u8>,
+        budget: &mut Budget,
+    ) -> Outcome {
+        // Under another rounding, the decoder would predict otherwise.
+        if Self::ARITHMETIC.mode() != FloatMode::Standard {
+            return Outcome::Declined;
+        }
+        let (start, len, last_len) = (payload.len(), content.2, self.last_len);
+        let most = len + 1;
+        payload.resize(start + most + WRITER_SLACK, 0);
+        let room = &mut payload[start..];
+        let written = match &mut self.content {
+            Content::Frames(coder) => {
+                let header = |news, out: &mut LsbWriter<'_>| write_header(len, last_len, news, out);
+                vectorized!(simd => coder.write(simd, content, (room, most), header, budget))
+            }
+            Content::Image(coder) => {
+                let mut out = LsbWriter::new(room);
+                write_header(len, last_len, News::None, &mut out);
+                vectorized!(simd => coder.write(simd, content, &mut out, budget));
+                Some(out.len()).filter(|&written| written <= most)
+            }
+        };
+        payload.truncate(start + written.unwrap_or(0));
+        if written.is_none() {
+            return Outcome::Declined;
+        }
+        self.last_len = len;
+        Outcome::Coded
+    }
+}
+
 impl BlockModel for Numbers {
+    const ARITHMETIC: Arithmetic = Arithmetic::NormalFloats;
+
     fn footprint(setup: &Setup<'_>) -> Option<usize> {
         let (period, most) = (setup.layout.period(), piece_len(setup.memory));
         if let Some((pixel, _)) = image(setup.layout) {
@@ -109,29 +154,31 @@ impl BlockModel for Numbers {
         }
     }
 
-    fn encode(&mut self, block: Block<'_>, payload: &mut Vec<u8>, budget: &mut Budget) -> Outcome {
-        let (start, most, last_len) = (payload.len(), block.len + 1, self.last_len);
-        payload.resize(start + most + WRITER_SLACK, 0);
-        let (room, content) = (&mut payload[start..], (block.history, block.len));
-        let written = match &mut self.content {
-            Content::Frames(coder) => {
-                let header =
-                    |news, out: &mut LsbWriter<'_>| write_header(block.len, last_len, news, out);
-                vectorized!(simd => coder.write(simd, content, (room, most), header, budget))
+    /// A trial on a few stretches, by a model that is then dropped.
+    fn price(setup: &Setup<'_>, block: Block<'_>, phase: usize, budget: &mut Budget) -> Rate {
+        let (mut model, mut payload, period) =
+            (Self::new(setup), Vec::new(), setup.layout.period());
+        let least = if image(setup.layout).is_some() { 0 } else { TRIED_FRAMES * period };
+        let (mut content, mut wire) = (0, 0);
+        for (start, bytes) in block.stretches(least.clamp(TRIED_BYTES, MOST_TRIED_BYTES)) {
+            model.begin(Entry::Enters {
+                phase: (phase + (start - block.start()) as usize) % period,
+            });
+            if model.write((block.history, start, bytes.len()), &mut payload, budget)
+                == Outcome::Declined
+            {
+                wire += bytes.len();
             }
-            Content::Image(coder) => {
-                let mut out = LsbWriter::new(room);
-                write_header(block.len, last_len, News::None, &mut out);
-                vectorized!(simd => coder.write(simd, content, &mut out, budget));
-                Some(out.len()).filter(|&len| len <= most)
+            content += bytes.len();
+            if content > MOST_TRIED_BYTES / 2 {
+                break;
             }
-        };
-        payload.truncate(start + written.unwrap_or(0));
-        if written.is_none() {
-            return Outcome::Declined;
         }
-        self.last_len = block.len;
-        Outcome::Coded
+        Rate::of(8 * (wire + payload.len()) as u64, content as u64)
+    }
+
+    fn encode(&mut self, block: Block<'_>, payload: &mut Vec<u8>, budget: &mut Budget) -> Outcome {
+        self.write((block.history, block.start(), block.len), payload, budget)
     }
 
     fn decode(

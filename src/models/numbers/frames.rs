@@ -137,18 +137,18 @@ impl FrameCoder {
         self.channels.iter_mut().for_each(|channel| channel.is_cold = true);
     }
 
-    /// Codes the newest `len` bytes into `payload`, after a header that `write_header` gives.
+    /// Codes `len` bytes from `start` into `payload`, after a header that `write_header` gives.
     /// Returns the payload's length, or else leaves the settings as they were: it would be over `most`.
     #[inline(never)]
     pub fn write<S: Simd>(
         &mut self,
         simd: S,
-        (history, len): (&History, usize),
+        (history, start, len): (&History, u64, usize),
         (payload, most): (&mut [u8], usize),
         write_header: impl Fn(News, &mut LsbWriter<'_>),
         budget: &mut Budget,
     ) -> Option<usize> {
-        let (start, extent) = (history.end() - len as u64, self.frame.extent(len));
+        let extent = self.frame.extent(len);
         let (head, rest) = history.piece(start, len).split_at(extent.head);
         let (body, tail) = rest.split_at(extent.body);
         let count = self.channels.len();

@@ -167,18 +167,17 @@ impl ImageCoder {
         (above + 1) * planes
     }
 
-    /// Codes the newest `len` bytes.
+    /// Codes `len` bytes from `start`.
     #[inline(always)]
     pub fn write<S: Simd>(
         &mut self,
         simd: S,
-        (history, len): (&History, usize),
+        (history, start, len): (&History, u64, usize),
         out: &mut LsbWriter<'_>,
         budget: &mut Budget,
     ) {
         let ((head, pixels), size, planes) =
             (self.extent(len), self.pixel.bytes(), self.pixel.planes());
-        let start = history.end() - len as u64;
         let (head, rest) = history.piece(start, len).split_at(head);
         let (body, tail) = rest.split_at(pixels * size);
         head.iter().chain(tail).for_each(|&byte| out.put(byte.into(), 8));

@@ -443,6 +443,10 @@ impl StreamReader {
         end_offset: u64,
         budget: &mut Budget,
     ) -> Result<Event, Fault> {
+        let definition = self.models.current_definition();
+        if payload == Payload::Coded && definition.arithmetic.mode() == FloatMode::RoundsOtherwise {
+            return Err(Fault::FloatMode(definition.model));
+        }
         let piece;
         (piece, *wire) = wire.split_at(left.min(wire.len()));
         let (left, (model, history)) = (left - piece.len(), self.models.current());
