@@ -62,13 +62,28 @@ impl<T: Copy> Table<T> {
 
     /// Sets the capacity and the mask for a size of `bytes`, and returns the length to fill to.
     fn prepare(&mut self, bytes: usize) -> usize {
-        let limit = self.room.limit / size_of::<T>();
-        let len = limit.min(bytes / size_of::<T>());
-        let doubled = len.next_power_of_two();
-        let small = doubled * size_of::<T>() <= self.room.copied;
-        self.items.reserve_exact(if small { doubled.min(limit) } else { limit } - self.items.len());
-        self.mask = doubled - 1;
+        let len = self.room.limit.min(bytes) / size_of::<T>();
+        self.items.reserve_exact(self.reserved_at(bytes) / size_of::<T>() - self.items.len());
+        self.mask = len.next_power_of_two() - 1;
         len
+    }
+
+    /// The bytes that the table holds once it has grown to `bytes`.
+    fn reserved_at(&self, bytes: usize) -> usize {
+        let Room { limit, copied } = self.room;
+        let needed = limit.min(bytes).max(self.items.capacity() * size_of::<T>());
+        if needed <= copied { needed.next_power_of_two().min(copied).min(limit) } else { limit }
+    }
+
+    /// The part of its limit that the table leaves free until it grows beyond `goal` bytes.
+    pub fn free_at(&self, goal: usize) -> usize {
+        self.room.limit - self.reserved_at(goal)
+    }
+
+    /// Sets the most that the table may copy. If it holds more already, its next growth, even by
+    /// nothing, reserves the limit.
+    pub fn may_copy(&mut self, bytes: usize) {
+        self.room.copied = bytes;
     }
 
     #[inline(always)]

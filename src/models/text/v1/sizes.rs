@@ -10,8 +10,10 @@ use crate::models::text::weights::Weights;
 const YOUTH: u64 = 4096;
 /// A bound on the model's own fields.
 pub(super) const STATE: usize = 4 << 10;
-/// The most that a table copies when it moves, so the most that is held twice.
+/// The most of the footprint that is kept for a table that moves, and so is held twice.
 const MOST_COPIED: usize = 64 << 10;
+/// The most that a table copies even where there is room for more: a tenth of a millisecond.
+pub(super) const MOST_MOVED: usize = 256 << 10;
 /// With less than this for each hashed context, a recipe has no use for the class. That leaves the
 /// classes under 512 KiB to the normal effort, which is the smaller there.
 const LEAST_ROOM: usize = 16 << 10;

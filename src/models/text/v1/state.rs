@@ -10,6 +10,7 @@ use crate::models::text::mixing::Mixer;
 use crate::models::text::nibble::Half;
 use crate::models::text::primed::Primable;
 use crate::models::text::sizes::{STRIDE, Sizes};
+use crate::models::text::slots::Direct;
 use crate::models::text::table::{Room, Table};
 use crate::models::text::trust::Trust;
 
@@ -38,6 +39,8 @@ pub(in crate::models::text) struct Text<R> {
     /// How many bytes the model has coded, and how many of them as nibbles.
     pub(super) seen: u64,
     pub(super) mixed: u64,
+    /// The bytes of the footprint that are kept for a table that moves.
+    pub(super) copied: usize,
 }
 
 const _: () = assert!(size_of::<Text<Best>>() <= sizes::STATE);
@@ -51,6 +54,14 @@ impl<R: Recipe> Text<R> {
     /// new byte, which is mostly page faults.
     pub(super) fn tick(&mut self) -> usize {
         let goals = sizes::goals::<R>(self.seen, self.mixed);
+        // Room that the other tables have yet to take lets the largest put off reserving its limit.
+        // It grows first, so it has moved for the last time before they need that room.
+        let Direct { low, guess, .. } = &self.mixer.direct;
+        let free = low.free_at(goals.low)
+            + guess.free_at(goals.guess)
+            + self.index.free_at(goals.index)
+            + self.trust.free_at(goals.trust);
+        self.mixer.hashed.may_copy((self.copied + free).min(sizes::MOST_MOVED));
         self.mixer.grow(self.mixed, &goals)
             + self.index.grow(goals.index, STRIDE)
             + self.trust.double(goals.trust)
@@ -74,6 +85,7 @@ impl<R: Recipe> Primable for Text<R> {
             stage: Stage::START,
             seen: 0,
             mixed: 0,
+            copied: rooms.hashed.copied,
         }
     }
 
@@ -86,6 +98,7 @@ impl<R: Recipe> Primable for Text<R> {
             flags: self.flags.clone(),
             recipe: self.recipe.clone(),
             cursor: self.cursor.clone(),
+            copied: rooms.hashed.copied,
             ..*self
         }
     }

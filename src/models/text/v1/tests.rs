@@ -2,6 +2,8 @@
 
 use alloc::{vec, vec::Vec};
 
+use allocation_counter::measure;
+
 use super::recipe::{Best, Normal, Recipe};
 use super::sizes;
 use super::state::Text;
@@ -10,6 +12,7 @@ use crate::format::Memory;
 use crate::model::{Budget, Choice, History, Span, SpanEnd, SymbolDecoder, SymbolEncoder};
 use crate::models::text::mixing::Mixer;
 use crate::models::text::primed::Primable;
+use crate::models::text::sizes::TICK;
 use crate::models::text::table;
 use crate::models::text::weights::Weights;
 
@@ -47,6 +50,34 @@ fn tables_start_small_and_fill_their_class() {
         grows_in_small_steps_to_its_footprint::<Normal>(memory);
     }
     grows_in_small_steps_to_its_footprint::<Best>(Memory::DEFAULT);
+}
+
+/// The most heap that the model holds at any time, and what it holds after 8000 bytes, if it mixes
+/// one byte in `one_in`.
+fn heap<R: Recipe>(memory: Memory, one_in: u64) -> (usize, usize) {
+    let mut model = None;
+    let mut held = measure(|| model = Some(Text::<R>::fresh(memory))).bytes_current;
+    let (mut model, mut most, mut early) = (model.unwrap(), 0, 0);
+    for seen in (1..1500).map(|ticks| ticks * TICK).chain([1 << 40; 400]) {
+        (model.seen, model.mixed) = (seen, seen / one_in);
+        let counted = measure(|| _ = model.tick());
+        (most, held) = (most.max(held + counted.bytes_max as i64), held + counted.bytes_current);
+        early = if seen <= 8000 { held } else { early };
+    }
+    (most as usize + sizes::STATE, early as usize)
+}
+
+#[test]
+fn tables_stay_within_the_footprint_even_while_they_move() {
+    for memory in classes().take(7) {
+        for one_in in [1, 2, 3, 10, 100] {
+            assert!(heap::<Normal>(memory, one_in).0 <= sizes::footprint(memory), "{memory}");
+            if Text::<Best>::fits(memory) {
+                assert!(heap::<Best>(memory, one_in).0 <= sizes::footprint(memory), "{memory}");
+            }
+        }
+    }
+    assert!(heap::<Normal>(Memory::DEFAULT, 2).1 < 420 << 10);
 }
 
 #[test]
