@@ -188,8 +188,11 @@ impl<R> Past for Own<'_, R> {
     }
 }
 
-impl<R> Store<R> for Own<'_, R> {
+impl<R: Recipe> Store<R> for Own<'_, R> {
     type Aim = Aim;
+
+    const GATE: u32 = R::GATE;
+    const RUN: (u8, u8) = R::RUN;
 
     #[inline(always)]
     fn statistics(&self) -> &Statistics<R> {

@@ -6,7 +6,7 @@ use fearless_simd::Simd;
 
 use super::cursor::Cursor;
 use super::model::Text;
-use super::note::{Note, Notes, WIDTH};
+use super::note::{Note, Notes, STEADY, WIDTH};
 use super::recipe::Normal;
 use super::sizes::Rooms;
 use super::statistics::Statistics;
@@ -27,9 +27,9 @@ use crate::simd::vectorized;
 const SEPARATOR: [u8; 8] = [0xf8, 0xf9, 0xfa, 0xfb, 0xfc, 0xfd, 0xfe, 0xf7];
 /// A primer without messages is cut into pieces of this length.
 const PIECE: usize = 512;
-/// The tables are taught as in a stream with this footprint, and a history that holds any primer
-/// with its separators.
-const FOOTPRINT: usize = 2 << 20;
+/// The tables are taught as in a stream with this footprint, which keeps them near the processor,
+/// and a history that holds any primer with its separators.
+const FOOTPRINT: usize = 704 << 10;
 const REACH: usize = 256 << 10;
 /// After so many bytes the decoder looks whether it still has input.
 const STRETCH: u64 = 256;
@@ -194,28 +194,33 @@ fn length<C: Side>(side: &mut C, given: u32) -> u64 {
 /// The tables, and after them the packet.
 struct Shared<'a> {
     tables: &'a Tables,
+    /// The tables' content and notes, which are read at every step.
+    content: &'a [u8],
+    notes: &'a [u8],
     scratch: &'a mut Scratch,
     /// The position of the scratch's first byte.
     base: u64,
 }
 
 impl<'a> Shared<'a> {
+    #[inline(always)]
     fn new(tables: &'a Tables, scratch: &'a mut Scratch) -> Self {
         let base = tables.content.len() - WIDTH;
         tables.content[base..].clone_into(&mut scratch.bytes);
         tables.notes[base..].clone_into(&mut scratch.notes);
         scratch.index.items_mut().fill(Line::EMPTY);
-        Self { tables, scratch, base: base as u64 }
+        let (content, notes) = (&tables.content[..], &tables.notes[..tables.content.len()]);
+        Self { tables, content, notes, scratch, base: base as u64 }
     }
 
     /// The `N` items from `position` on, in the tables or in the scratch; zeros where there are none.
     #[inline(always)]
     fn read<const N: usize>(&self, shared: &[u8], own: &[u8], position: u64) -> [u8; N] {
-        let (items, at) = match position.checked_sub(self.base) {
-            Some(at) => (own, at),
-            None => (shared, position),
-        };
-        let rest = usize::try_from(at).ok().and_then(|at| items.get(at..)).unwrap_or(&[]);
+        let at = |position| usize::try_from(position).unwrap_or(usize::MAX);
+        if let Some(items) = shared.get(at(position)..).and_then(<[u8]>::first_chunk) {
+            return *items;
+        }
+        let rest = own.get(at(position.wrapping_sub(self.base))..).unwrap_or(&[]);
         rest.first_chunk().copied().unwrap_or_else(|| padded(rest))
     }
 }
@@ -240,12 +245,16 @@ impl Past for Shared<'_> {
 
     #[inline(always)]
     fn array<const N: usize>(&self, position: u64) -> [u8; N] {
-        self.read(&self.tables.content, &self.scratch.bytes, position)
+        self.read(self.content, &self.scratch.bytes, position)
     }
 }
 
 impl Store<Normal> for Shared<'_> {
     type Aim = [Aim; 2];
+
+    // Mixing pays less where it cannot learn, so more is flagged than in a stream.
+    const GATE: u32 = 14_000;
+    const RUN: (u8, u8) = (STEADY, STEADY);
 
     #[inline(always)]
     fn statistics(&self) -> &Statistics<Normal> {
@@ -260,12 +269,12 @@ impl Store<Normal> for Shared<'_> {
     #[inline(always)]
     fn note(&self, distance: u32) -> Note {
         let position = self.end().wrapping_sub(distance.into());
-        Note(self.read::<1>(&self.tables.notes, &self.scratch.notes, position)[0])
+        Note(self.read::<1>(self.notes, &self.scratch.notes, position)[0])
     }
 
     #[inline(always)]
     fn notes(&self, distance: u32) -> [u8; WIDTH] {
-        self.read(&self.tables.notes, &self.scratch.notes, self.end().wrapping_sub(distance.into()))
+        self.read(self.notes, &self.scratch.notes, self.end().wrapping_sub(distance.into()))
     }
 
     #[inline(always)]

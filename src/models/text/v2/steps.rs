@@ -141,7 +141,7 @@ impl<S: Simd, C: Side, R: Recipe, T: Store<R>> Steps<'_, S, C, R, T> {
     fn steady_bytes(&self, note: Note) -> Option<(Row<S>, usize)> {
         let (length, distance) =
             (usize::from(self.cursor.lead.length()), self.cursor.lead.distance);
-        let least = if length == WIDTH { R::RUN.1 } else { R::RUN.0 };
+        let least = if length == WIDTH { T::RUN.1 } else { T::RUN.0 };
         if !note.reaches(least) || length < SHORTEST_RUN || self.store.end() == self.cursor.start {
             return None;
         }
@@ -245,7 +245,7 @@ impl<S: Simd, C: Side, R: Recipe, T: Store<R>> Steps<'_, S, C, R, T> {
     fn flag_byte(&mut self, note: Note) -> Result<bool, Starved> {
         let (lead, place) = (self.cursor.lead, self.trust_place());
         let trust = self.store.statistics().trust[place];
-        if !trust.admits(lead.length(), R::GATE.wrapping_add_signed(DOUBT[note.class()])) {
+        if !trust.admits(lead.length(), T::GATE.wrapping_add_signed(DOUBT[note.class()])) {
             self.stage = Stage::High;
             return Ok(true);
         }

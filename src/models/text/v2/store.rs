@@ -11,6 +11,10 @@ pub(super) trait Store<R>: Past {
     /// A line of each index.
     type Aim: Copy + Default;
 
+    /// The trust that a guess needs to be flagged, and the notes that a run needs.
+    const GATE: u32;
+    const RUN: (u8, u8);
+
     fn statistics(&self) -> &Statistics<R>;
 
     /// The statistics, unless they are shared. Steps that learn nothing need no commit either.
