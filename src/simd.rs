@@ -14,18 +14,41 @@ pub(crate) fn level() -> Level {
     return Level::baseline();
 }
 
+/// Whether the target itself promises all that the AVX2 level needs, as x86-64-v3 does.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+pub(crate) const ALWAYS_AVX2: bool = cfg!(all(
+    target_feature = "avx2",
+    target_feature = "bmi1",
+    target_feature = "bmi2",
+    target_feature = "cmpxchg16b",
+    target_feature = "f16c",
+    target_feature = "fma",
+    target_feature = "fxsr",
+    target_feature = "lzcnt",
+    target_feature = "movbe",
+    target_feature = "popcnt",
+    target_feature = "xsave"
+));
+
 /// Evaluates an expression with a [`Simd`] token for this processor.
 ///
 /// x86-64 gets two copies of it, AVX2 and SSE2, where `dispatch!` would make four: the models are
-/// large, and none has a use for vectors wider than 256 bits.
+/// large, and none has a use for vectors wider than 256 bits. Where the level is known when compiling,
+/// there is one.
 macro_rules! vectorized {
     ($simd:ident => $body:expr) => {{
         let level = $crate::simd::level();
         #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-        let result = match (level.as_avx2(), level.as_sse2()) {
-            (Some($simd), _) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body),
-            (None, Some($simd)) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body),
-            (None, None) => unreachable!("the target has SSE2"),
+        let result = if const { $crate::simd::ALWAYS_AVX2 || cfg!(feature = "std") }
+            && let Some($simd) = level.as_avx2()
+        {
+            fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body)
+        } else if const { !$crate::simd::ALWAYS_AVX2 }
+            && let Some($simd) = level.as_sse2()
+        {
+            fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body)
+        } else {
+            unreachable!("the target has the level that it promises")
         };
         #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
         let result = fearless_simd::dispatch!(level, $simd => $body);
