@@ -72,6 +72,11 @@ fn an_encoder_that_has_not_begun_takes_any_effort() {
     encoder.set_effort(Effort::Fast).unwrap();
     encoder.encode_to_vec(b"content", &mut wire, Flush::Finish).unwrap();
     assert_eq!(wire, compress_with(b"content", &v2(Effort::Fast)));
+
+    let mut encoder = Encoder::with_options(&Options::new().effort(Effort::Fast));
+    encoder.set_effort(Effort::Normal).unwrap();
+    encoder.encode_to_vec(b"content", &mut wire, Flush::Sync).unwrap();
+    assert_eq!(encoder.set_effort(Effort::Fast), Ok(()));
 }
 
 proptest! {

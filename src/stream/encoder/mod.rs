@@ -147,6 +147,7 @@ impl Encoder {
     ///
     /// A layout that the stream's format lacks counts as [`Layout::Bytes`].
     pub fn set_layout(&mut self, layout: Layout) {
+        self.keep_implied_format();
         let is_known = self.options.format.is_none_or(|format| layout.since() <= format);
         self.options.layout = if is_known { layout } else { Layout::Bytes };
         if let Phase::Writing(stream) = &mut self.phase {
@@ -173,6 +174,7 @@ impl Encoder {
     /// [`Error::NotInFormat`] if the stream's format lacks the effort. Nothing changes then.
     pub fn set_effort(&mut self, effort: Effort) -> Result<(), Error> {
         self.require(effort.since(), format_args!("effort {effort}"))?;
+        self.keep_implied_format();
         self.options.effort = effort;
         self.set_level(effort.into())
     }
@@ -183,6 +185,7 @@ impl Encoder {
     /// [`Error::NotInFormat`] if the stream's format lacks the level. Nothing changes then.
     pub fn set_level(&mut self, level: Level) -> Result<(), Error> {
         self.require(level.since(), format_args!("effort {level}"))?;
+        self.keep_implied_format();
         self.level = level;
         if let Phase::Writing(stream) = &mut self.phase {
             stream.planner.set_level(level);
@@ -234,6 +237,14 @@ impl Encoder {
             && !stream.is_finished
         {
             stream.closing.get_or_insert(Closing::Flush);
+        }
+    }
+
+    /// A choice that implied a later format still does once it is replaced, so that it can come back.
+    fn keep_implied_format(&mut self) {
+        if self.options.format.is_none() {
+            let implied = self.options.written_format().max(self.level.since());
+            self.options.format = Some(implied).filter(|&format| format > Format::V1);
         }
     }
 
