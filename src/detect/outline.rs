@@ -53,7 +53,7 @@ enum Floats {
 }
 
 #[derive(Clone, Copy)]
-struct PricedField {
+struct OutlinedField {
     sample: Sample,
     /// For each of [`Floats`].
     prices: [u32; 2],
@@ -108,7 +108,7 @@ pub(super) fn find(
 }
 
 /// The fields that could start at some offset in a frame.
-type Starts = [Option<PricedField>; TYPES.len()];
+type Starts = [Option<OutlinedField>; TYPES.len()];
 
 impl FrameReading<'_> {
     /// The fields at each offset, counted from a multiple of the period in the content.
@@ -124,7 +124,7 @@ impl FrameReading<'_> {
 
     /// The cheapest fields that fill a frame, and their price.
     fn outline(self, table: &[Starts], floats: Floats) -> Option<(u32, Outline)> {
-        let total = |fields: &[PricedField], floats: Floats| {
+        let total = |fields: &[OutlinedField], floats: Floats| {
             fields.iter().map(|field| field.prices[floats as usize]).sum::<u32>()
         };
         let tilings =
@@ -148,7 +148,7 @@ impl FrameReading<'_> {
         at: usize,
         types: (Sample, Sample, Option<Sample>),
         frames: usize,
-    ) -> Option<PricedField> {
+    ) -> Option<OutlinedField> {
         let (signed, unsigned, float) = types;
         let size = Some(signed.bytes()).filter(|&size| size <= self.period)?;
         // Words are held in the top bits, where their differences wrap.
@@ -171,12 +171,12 @@ impl FrameReading<'_> {
             let changes = changes(zeros);
             let least = magnitudes.min(changes);
             if size > 2 {
-                return Some(PricedField {
+                return Some(OutlinedField {
                     sample: float,
                     prices: [least, FIELD + (least - FIELD) * DECIMAL_PERCENT / 100],
                 });
             } else if magnitudes + BIT / 4 < changes {
-                return Some(PricedField { sample: float, prices: [least; 2] });
+                return Some(OutlinedField { sample: float, prices: [least; 2] });
             }
         }
         // The right reading is the one under which fewer changes pass the end of the range.
@@ -195,7 +195,7 @@ impl FrameReading<'_> {
             new.wrapping_sub(old).wrapping_sub(old.wrapping_sub(first))
         });
         let least = changes(spare).min(bends + BIT / 2) + if size == 3 { RARE_FIELD } else { 0 };
-        Some(PricedField { sample, prices: [least; 2] })
+        Some(OutlinedField { sample, prices: [least; 2] })
     }
 }
 
@@ -225,12 +225,12 @@ fn is_tame(float: Sample, words: &[i64]) -> bool {
 }
 
 /// The cheapest fields that fill a frame from `origin` on.
-fn tile(table: &[Starts], origin: usize, floats: Floats) -> Vec<PricedField> {
+fn tile(table: &[Starts], origin: usize, floats: Floats) -> Vec<OutlinedField> {
     // For each number of bytes that are left, the least price of filling them, and the first field.
-    let mut best: Vec<(u32, PricedField)> = Vec::with_capacity(table.len());
+    let mut best: Vec<(u32, OutlinedField)> = Vec::with_capacity(table.len());
     for left in 1..=table.len() {
         let fields = table[(origin + table.len() - left) % table.len()].into_iter().flatten();
-        let with_rest = |field: PricedField| {
+        let with_rest = |field: OutlinedField| {
             let rest = left.checked_sub(field.sample.bytes())?;
             let later = rest.checked_sub(1).map_or(0, |rest| best[rest].0);
             Some((field.prices[floats as usize] + later, field))

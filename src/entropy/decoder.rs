@@ -18,14 +18,14 @@ const WINDOW: usize = 8;
 #[derive(Clone, Debug)]
 pub struct Decoder<'a> {
     wire: &'a [u8],
-    now: State,
+    now: CodeState,
     /// The last committed state. It is kept up only within `MAX_STEP` of the input's end, since no
     /// step that starts before that can starve.
-    committed: State,
+    committed: CodeState,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct State {
+struct CodeState {
     /// The window less the interval's low end, with missing bytes read as zeros.
     value: u64,
     range: u64,
@@ -33,7 +33,7 @@ struct State {
     end: usize,
 }
 
-impl State {
+impl CodeState {
     /// Restores `value < range`. It fails only when fewer bytes are shown than were seen before, or
     /// on eight bytes of ones, which no encoder writes. From the top of the range no step settles
     /// while bytes are missing.
@@ -61,7 +61,7 @@ impl<'a> Decoder<'a> {
     #[inline(always)]
     pub fn resume(interval: Interval, wire: &'a [u8]) -> Self {
         let value = window(wire, 0).wrapping_sub(interval.low);
-        let committed = State { value, range: interval.range, end: WINDOW };
+        let committed = CodeState { value, range: interval.range, end: WINDOW };
         Self { wire, now: committed.clamped(), committed }
     }
 
@@ -93,7 +93,7 @@ impl<'a> Decoder<'a> {
                 Some(&[a, b, c, d]) => u32::from_be_bytes([a, b, c, d]).into(),
                 _ => padded_window(self.wire, now.end) >> WORD_BITS,
             };
-            *now = State {
+            *now = CodeState {
                 value: now.value << WORD_BITS | word,
                 range: size << WORD_BITS,
                 end: now.end + 4,

@@ -6,7 +6,7 @@
 
 use super::link::AGREEMENT;
 use super::steps::scaled;
-use super::tally::{Rates, Tally};
+use super::tally::{Rates, TimeTally};
 use crate::plan::Level;
 
 /// The buffers between the encoder and the decoder, as a multiple of the sender's.
@@ -42,7 +42,7 @@ pub(super) struct FarEnd {
     trusted: Level,
     trusted_rate: f64,
     /// The latest periods at the present level, and the last steady wire rate at any.
-    recent: Tally,
+    recent: TimeTally,
     last_rate: f64,
     /// The most that a probe may multiply the time by.
     reach: f64,
@@ -59,8 +59,8 @@ struct Probe {
     to: Level,
     before: Rates,
     /// All of the probe, and the part of it that the decoder has felt.
-    whole: Tally,
-    felt: Tally,
+    whole: TimeTally,
+    felt: TimeTally,
 }
 
 /// Exponential backoff, in seconds of a full transport.
@@ -81,7 +81,7 @@ impl FarEnd {
         Self {
             trusted: Level::MIN,
             trusted_rate: 0.0,
-            recent: Tally::default(),
+            recent: TimeTally::default(),
             last_rate: 0.0,
             reach: f64::INFINITY,
             probe: None,
@@ -92,9 +92,9 @@ impl FarEnd {
     }
 
     /// Notes any period that has ended, and whether its rates continue those before it.
-    pub fn note(&mut self, period: &Tally, continues: bool) {
+    pub fn note(&mut self, period: &TimeTally, continues: bool) {
         if !continues || self.in_flight > 0.0 {
-            self.recent = Tally::default();
+            self.recent = TimeTally::default();
         } else if self.recent.elapsed() > 2.0 * EVIDENCE {
             self.recent = self.recent.halved();
         }
@@ -110,7 +110,7 @@ impl FarEnd {
     }
 
     /// Takes a period that ended in a wait. If that undoes a probe, gives the level to go back to.
-    pub fn judge(&mut self, now: Level, period: &Tally, buffer: f64) -> Option<Level> {
+    pub fn judge(&mut self, now: Level, period: &TimeTally, buffer: f64) -> Option<Level> {
         self.up.left -= period.elapsed();
         self.down.left -= period.elapsed();
         let probe = self.probe.as_mut()?;
@@ -194,7 +194,7 @@ impl FarEnd {
 
 impl Probe {
     /// What to judge it by, once there is enough.
-    fn evidence(&self, buffer: f64) -> Option<Tally> {
+    fn evidence(&self, buffer: f64) -> Option<TimeTally> {
         let Self { whole, felt, before, .. } = *self;
         if felt.elapsed() >= EVIDENCE && felt.wire >= buffer {
             return Some(felt);

@@ -3,10 +3,10 @@
 use core::time::Duration;
 
 use super::far_end::FarEnd;
-use super::link::{Link, Outlook};
+use super::link::{Link, LinkOutlook};
 use super::share::CoreShare;
 use super::steps::{ALL_STEPS, lowered, scaled};
-use super::tally::Tally;
+use super::tally::TimeTally;
 use crate::format::Effort;
 use crate::plan::Level;
 
@@ -75,7 +75,7 @@ pub struct Governor {
     /// Whether the level was the same in the last period. If not, this one began with content that
     /// the encoder had taken at the old level.
     is_settled: bool,
-    period: Tally,
+    period: TimeTally,
     /// Whether a write has waited since the encoder last took content.
     has_waited: bool,
     /// The most steps of the next descent on a link of unknown rate. It doubles with each.
@@ -95,7 +95,7 @@ impl Governor {
             share: None,
             level: Effort::Normal.into(),
             is_settled: true,
-            period: Tally::default(),
+            period: TimeTally::default(),
             has_waited: false,
             stride: ALL_STEPS,
             credit: 0.0,
@@ -133,7 +133,7 @@ impl Governor {
     /// it had work and waited for the processor belongs here too.
     pub fn coded(&mut self, time: Duration, content: usize, wire: usize) {
         let (content, wire) = (content as f64, wire as f64);
-        self.note(Tally { coding: time.as_secs_f64(), content, wire, ..Tally::default() });
+        self.note(TimeTally { coding: time.as_secs_f64(), content, wire, ..TimeTally::default() });
     }
 
     /// Reports time that the transport needed to take wire.
@@ -141,15 +141,15 @@ impl Governor {
         if time < SHORTEST_WAIT {
             return self.idled(time);
         }
-        self.note(Tally { waiting: time.as_secs_f64(), ..Tally::default() });
+        self.note(TimeTally { waiting: time.as_secs_f64(), ..TimeTally::default() });
     }
 
     /// Reports time in which there was no content to code.
     pub fn idled(&mut self, time: Duration) {
-        self.note(Tally { idle: time.as_secs_f64(), ..Tally::default() });
+        self.note(TimeTally { idle: time.as_secs_f64(), ..TimeTally::default() });
     }
 
-    fn note(&mut self, event: Tally) {
+    fn note(&mut self, event: TimeTally) {
         // The encoder takes a block, codes it, and only then gives wire and waits. A period that
         // ends anywhere but at the next block would misjudge how these compare.
         if event.content > 0.0 && core::mem::take(&mut self.has_waited) && self.spans_blocks() {
@@ -159,10 +159,10 @@ impl Governor {
         self.period += event;
         self.link.note(event);
         let is_long = match self.link.outlook(&self.period) {
-            Outlook::Busy => false,
-            Outlook::Overdue => true,
-            Outlook::Draining(_) => self.spans_blocks(),
-            Outlook::Unknown => {
+            LinkOutlook::Busy => false,
+            LinkOutlook::Overdue => true,
+            LinkOutlook::Draining(_) => self.spans_blocks(),
+            LinkOutlook::Unknown => {
                 self.period.coding >= BUSY_PERIOD + self.credit
                     || self.period.elapsed() >= QUIET_PERIOD
             }
@@ -177,7 +177,7 @@ impl Governor {
         self.period.elapsed() >= least
     }
 
-    fn end_period(&mut self, decide: fn(&mut Self, &Tally) -> Level) {
+    fn end_period(&mut self, decide: fn(&mut Self, &TimeTally) -> Level) {
         if self.period.wire > 0.0 {
             let period = core::mem::take(&mut self.period);
             let level = decide(self, &period).clamp(self.least, self.most);
@@ -186,7 +186,7 @@ impl Governor {
     }
 
     /// The level after a period that ended in a wait.
-    fn when_full(&mut self, period: &Tally) -> Level {
+    fn when_full(&mut self, period: &TimeTally) -> Level {
         (self.stride, self.credit) = (1, 0.0);
         let (is_steady, buffer) = (self.link.measure(period), self.link.buffer());
         self.far_end.note(period, is_steady && self.is_settled);
@@ -211,7 +211,7 @@ impl Governor {
     }
 
     /// The level after a period in which the transport took all that it was given.
-    fn when_free(&mut self, period: &Tally) -> Level {
+    fn when_free(&mut self, period: &TimeTally) -> Level {
         self.far_end.note(period, false);
         let share = self.share_or(QUIET_SHARE);
         let allowed = share * period.elapsed();
@@ -225,12 +225,12 @@ impl Governor {
         }
         let wire_rate = period.rates().wire;
         let filling = match self.link.outlook(period) {
-            Outlook::Draining(rate) if self.is_settled && rate > wire_rate => {
+            LinkOutlook::Draining(rate) if self.is_settled && rate > wire_rate => {
                 scaled(self.level, period, wire_rate / rate)
             }
-            Outlook::Draining(_) | Outlook::Busy => return self.level,
-            Outlook::Overdue => self.level.down(),
-            Outlook::Unknown => {
+            LinkOutlook::Draining(_) | LinkOutlook::Busy => return self.level,
+            LinkOutlook::Overdue => self.level.down(),
+            LinkOutlook::Unknown => {
                 let doubled = (2 * self.stride).min(ALL_STEPS);
                 lowered(self.level, core::mem::replace(&mut self.stride, doubled))
             }

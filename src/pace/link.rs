@@ -1,6 +1,6 @@
 //! What the waits of an encoder tell of its transport.
 
-use super::tally::Tally;
+use super::tally::TimeTally;
 
 /// Two measurements of a rate agree if the smaller is this much of the larger.
 pub(super) const AGREEMENT: f64 = 0.75;
@@ -17,7 +17,7 @@ const LEAST_PATIENCE: f64 = 0.15;
 
 /// How a transport stands that has not made the encoder wait for a while.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Outlook {
+pub(super) enum LinkOutlook {
     /// It still has wire to carry.
     Busy,
     /// It is running dry, and could carry this many bytes a second.
@@ -37,19 +37,19 @@ pub(super) struct Link {
     room: f64,
     /// What it took before its first wait.
     buffer: Option<f64>,
-    since_wait: Tally,
+    since_wait: TimeTally,
     /// The longest time from one wait's end to the next: in this period, and in the last.
     gap: f64,
     last_gap: f64,
 }
 
 impl Link {
-    pub fn note(&mut self, event: Tally) {
+    pub fn note(&mut self, event: TimeTally) {
         self.since_wait += event;
         if event.waiting > 0.0 {
             self.buffer.get_or_insert(self.since_wait.wire.clamp(LEAST_BUFFER, MOST_BUFFER));
             self.gap = self.gap.max(self.since_wait.elapsed());
-            (self.since_wait, self.room) = (Tally::default(), 0.0);
+            (self.since_wait, self.room) = (TimeTally::default(), 0.0);
         } else if let Some(rate) = self.rate {
             self.room = (self.room + rate * event.elapsed() - event.wire).min(self.buffer());
             if self.room < -SLACK * self.buffer() {
@@ -60,19 +60,19 @@ impl Link {
 
     /// Takes the rate of a period with waits, and says whether it agrees with the last. The first
     /// such period includes filling the buffer, so it does not.
-    pub fn measure(&mut self, period: &Tally) -> bool {
+    pub fn measure(&mut self, period: &TimeTally) -> bool {
         let rate = period.rates().wire;
         self.last_gap = core::mem::take(&mut self.gap);
         self.rate.replace(rate).is_some_and(|last| last.min(rate) > AGREEMENT * last.max(rate))
     }
 
-    pub fn outlook(&self, period: &Tally) -> Outlook {
+    pub fn outlook(&self, period: &TimeTally) -> LinkOutlook {
         let patience = (OVERDUE_GAPS * self.last_gap.max(self.gap)).max(LEAST_PATIENCE);
         match self.rate {
-            Some(rate) if self.room > SLACK * self.buffer() => Outlook::Draining(rate),
-            Some(_) if self.room < 0.0 && period.elapsed() > patience => Outlook::Overdue,
-            Some(_) => Outlook::Busy,
-            None => Outlook::Unknown,
+            Some(rate) if self.room > SLACK * self.buffer() => LinkOutlook::Draining(rate),
+            Some(_) if self.room < 0.0 && period.elapsed() > patience => LinkOutlook::Overdue,
+            Some(_) => LinkOutlook::Busy,
+            None => LinkOutlook::Unknown,
         }
     }
 

@@ -1,6 +1,6 @@
 //! Moving along the levels, and what that does to the time spent coding.
 
-use super::tally::Tally;
+use super::tally::TimeTally;
 use crate::plan::Level;
 
 /// More steps than there are levels.
@@ -15,7 +15,7 @@ pub(super) fn lowered(level: Level, steps: u32) -> Level {
 ///
 /// Levels above a mix that is allowed all that time are left out. They would do no more for now,
 /// and only the mix keeps to its time when the content changes.
-pub(super) fn scaled(level: Level, period: &Tally, factor: f64) -> Level {
+pub(super) fn scaled(level: Level, period: &TimeTally, factor: f64) -> Level {
     let ratio = period.content / period.wire;
     let budget = factor * level.work(ratio);
     let mut chosen = Level::MIN;

@@ -4,7 +4,7 @@ use core::ops::AddAssign;
 
 /// Times are in seconds, and sizes in bytes.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Tally {
+pub(super) struct TimeTally {
     pub coding: f64,
     /// On the transport.
     pub waiting: f64,
@@ -21,7 +21,7 @@ pub(super) struct Rates {
     pub wire: f64,
 }
 
-impl Tally {
+impl TimeTally {
     pub fn elapsed(&self) -> f64 {
         self.coding + self.waiting + self.idle
     }
@@ -40,7 +40,7 @@ impl Tally {
     }
 }
 
-impl AddAssign for Tally {
+impl AddAssign for TimeTally {
     fn add_assign(&mut self, other: Self) {
         self.coding += other.coding;
         self.waiting += other.waiting;

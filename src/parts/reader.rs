@@ -9,7 +9,7 @@ use super::jobs::Jobs;
 use super::lookahead::Lookahead;
 use super::part::{Part, PartDecoder};
 use super::record::HEADER_LEN;
-use super::sequence::{Item, Sequence};
+use super::sequence::{Item, PartOrder};
 use crate::format::{Error, Format, MAGIC};
 use crate::stream::{DecodeOptions, Decoder, Stop};
 
@@ -43,7 +43,7 @@ pub struct PartReader<R> {
     /// Without the cap on output, which holds for all streams together.
     options: DecodeOptions,
     max_output: u64,
-    sequence: Sequence,
+    sequence: PartOrder,
     stage: ReaderStage,
     jobs: Jobs<DecodedPart>,
     /// The content of the last job that was awaited.
@@ -87,7 +87,7 @@ impl<R: Read> PartReader<R> {
             wire: Lookahead::new(inner),
             options: uncapped,
             max_output: options.max_output,
-            sequence: Sequence::default(),
+            sequence: PartOrder::default(),
             stage: ReaderStage::Between,
             jobs: Jobs::new(),
             decoded: Cursor::default(),

@@ -24,7 +24,7 @@ pub(super) enum Item {
 
 /// The parts since the last index.
 #[derive(Debug, Default)]
-pub(super) struct Sequence {
+pub(super) struct PartOrder {
     listed: Vec<PartSizes>,
     next_start: u64,
     /// A decoder that goes on after an unfinished stream passes over the first part's header. So
@@ -34,7 +34,7 @@ pub(super) struct Sequence {
     may_end: bool,
 }
 
-impl Sequence {
+impl PartOrder {
     /// Looks at the next item, and changes nothing: a failed read may be repeated.
     pub fn peek(&self, wire: &mut Lookahead<impl Read>) -> io::Result<Item> {
         let offset = wire.position();

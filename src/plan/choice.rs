@@ -32,12 +32,12 @@ const SMALL: [Rate; 2] = [Rate::of(8, 7), Rate::of(8, 4)];
 
 /// When something dear is next due. The pauses grow while it changes nothing.
 #[derive(Clone, Copy, Debug, Default)]
-struct Backoff {
+struct PriceSchedule {
     due: u64,
     pause: u64,
 }
 
-impl Backoff {
+impl PriceSchedule {
     fn put_off(&mut self, age: u64, least: u64, has_paid: bool) {
         self.pause = if has_paid { least } else { (3 * self.pause).clamp(least, LONGEST_PAUSE) };
         self.due = age + self.pause.min(PAUSE_PER_AGE * age);
@@ -59,7 +59,7 @@ impl Priced {
 
 /// What a look showed.
 #[derive(Clone, Copy)]
-struct Signs<'a> {
+struct BlockTraits<'a> {
     /// The content since the last look, or the newest of it.
     block: Block<'a>,
     /// What the chosen model spent on the content before that, if this is of the same kind.
@@ -71,7 +71,7 @@ struct Signs<'a> {
 }
 
 #[derive(Debug)]
-pub(super) struct Chooser {
+pub(super) struct BlockChooser {
     pub chosen: Target,
     general: Option<Target>,
     /// The declared shape's model, or that of the guess that won last.
@@ -84,9 +84,9 @@ pub(super) struct Chooser {
     next_look: u64,
     /// For prices, for probes of content that the shape does not explain, and for those of content
     /// on which it does worse than it did. They count from `start`.
-    prices: Backoff,
-    foreign_probes: Backoff,
-    worse_probes: Backoff,
+    prices: PriceSchedule,
+    foreign_probes: PriceSchedule,
+    worse_probes: PriceSchedule,
     /// The bytes of content and the bits of wire since the last look.
     tally: (u64, u64),
     /// The chosen model's rate at the last prices, unless content of another kind has come since.
@@ -120,7 +120,7 @@ fn is_clearly_below(rate: Rate, other: Rate) -> bool {
     rate < other.percent(CLEARLY)
 }
 
-impl Chooser {
+impl BlockChooser {
     /// A chooser for content of `shape` from `position` in the history on, if a model takes that.
     pub fn new(settings: &Settings, effort: Effort, shape: Shape, position: u64) -> Option<Self> {
         let general = target(settings, effort, None);
@@ -199,7 +199,7 @@ impl Chooser {
         let known = self.shaped;
         self.compare(
             settings,
-            Signs { block, spent: rates.map(|rates| rates.0), fresh, probed },
+            BlockTraits { block, spent: rates.map(|rates| rates.0), fresh, probed },
             budget,
         );
         if probed.is_some() && is_worse {
@@ -252,8 +252,9 @@ impl Chooser {
     }
 
     /// Prices the models, and chooses.
-    fn compare(&mut self, settings: &Settings, signs: Signs<'_>, budget: &mut Budget) {
-        let (Signs { block, spent, fresh, probed }, Some(general)) = (signs, self.general) else {
+    fn compare(&mut self, settings: &Settings, signs: BlockTraits<'_>, budget: &mut Budget) {
+        let (BlockTraits { block, spent, fresh, probed }, Some(general)) = (signs, self.general)
+        else {
             return;
         };
         let mut general = price(settings, general, block, budget);

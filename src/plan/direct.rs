@@ -1,7 +1,7 @@
 //! Planning without a search: the content goes straight to the history, and from there to a block
 //! model, a block at a time.
 
-use super::choice::Chooser;
+use super::choice::BlockChooser;
 use super::orders::{Boundary, Order, Step};
 use super::settings::Settings;
 use crate::detect::Region;
@@ -15,7 +15,7 @@ pub(super) const LEAST_BODY: u64 = 16 << 10;
 pub(super) struct DirectPlanner {
     /// The shape of the content, as far as that is known in advance.
     shape: Shape,
-    chooser: Chooser,
+    chooser: BlockChooser,
     /// The most content in a block.
     longest: usize,
     /// The newest bytes of the history that are not coded, and how many they may become.
@@ -35,7 +35,7 @@ impl DirectPlanner {
         let (shape, start) = (shape_of(region), settings.content_start() + position);
         let chooser = match last.filter(|last| last.covers(region)) {
             Some(last) => last.chooser,
-            None => Chooser::new(settings, tuning.effort, shape, start)?,
+            None => BlockChooser::new(settings, tuning.effort, shape, start)?,
         };
         Some(Self { shape, chooser, longest: longest_block(settings, tuning), held: 0, limit: 0 })
     }

@@ -14,13 +14,13 @@ const STINT: u64 = 32 << 10;
 const MOST_WIRE: i64 = 32 << 10;
 
 #[derive(Debug)]
-pub(super) struct Mix {
+pub(super) struct EffortMix {
     pub level: Level,
     /// The nanoseconds that are left to spend.
     credit: i64,
 }
 
-impl Mix {
+impl EffortMix {
     pub fn new(level: Level) -> Self {
         Self { level, credit: 0 }
     }

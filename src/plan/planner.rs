@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 
 use super::direct::{self, DirectPlanner, LEAST_BODY};
 use super::level::Level;
-use super::mix::Mix;
+use super::mix::EffortMix;
 use super::orders::{Boundary, Order, Step};
 use super::searched::SearchPlanner;
 use super::settings::Settings;
@@ -20,7 +20,7 @@ const COPIED_PER_WORK: usize = 8;
 pub(crate) struct Planner {
     settings: Settings,
     regions: Regions,
-    mix: Mix,
+    mix: EffortMix,
     taken: u64,
     /// The row under which the content that is held was taken.
     tuning: &'static Tuning,
@@ -34,7 +34,7 @@ pub(crate) struct Planner {
 
 impl Planner {
     pub fn new(settings: Settings) -> Self {
-        let mix = Mix::new(settings.effort.into());
+        let mix = EffortMix::new(settings.effort.into());
         Self {
             regions: Regions::new(settings.layout, 0),
             tuning: mix.tuning(),

@@ -73,7 +73,7 @@ pub(super) enum Occasion {
 
 /// What a step of a review led to.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Stage {
+pub(super) enum ReviewStage {
     Working,
     /// There is doubt, and a contest will follow if the review goes on.
     InDoubt,
@@ -114,11 +114,11 @@ impl Review {
         tuning: &Tuning,
         losers: &Losers,
         budget: &mut Budget,
-    ) -> Stage {
+    ) -> ReviewStage {
         if let Some(contest) = &mut self.contest {
             return contest
                 .advance(settings, &self.passage, budget)
-                .map_or(Stage::Working, Stage::Decided);
+                .map_or(ReviewStage::Working, ReviewStage::Decided);
         }
         let format = settings.catalog.format;
         if self.occasion == Occasion::Unverified {
@@ -126,22 +126,22 @@ impl Review {
             let target = shape.and_then(|shape| shaped_target(settings, tuning.effort, shape));
             self.targets.extend(target.filter(|target| !self.targets.contains(target)));
             self.occasion = Occasion::Routine;
-            return Stage::Working;
+            return ReviewStage::Working;
         }
         if let Some(target) = self.targets.get(self.estimates.len()) {
             self.estimates.push(estimate(format, target.shape, self.hint, &self.passage, budget));
-            return Stage::Working;
+            return ReviewStage::Working;
         }
         self.keep_challengers(losers);
         if self.targets.len() == 1 {
-            return Stage::Undoubted;
+            return ReviewStage::Undoubted;
         }
         let entrants = self.targets.iter().enumerate();
         let entrants =
             entrants.map(|(index, &target)| Entrant::new(target, self.handicap(index, tuning)));
         let near = if self.occasion == Occasion::Text { 0 } else { self.passage.focus.start };
         self.contest = Some(Contest::new(entrants.collect(), &self.passage, near, tuning));
-        Stage::InDoubt
+        ReviewStage::InDoubt
     }
 
     /// Notes who lost to `winner`. What was known of others lapses with the incumbent.

@@ -8,7 +8,7 @@ use alloc::{boxed::Box, vec::Vec};
 
 use super::candidates::{Candidates, shaped_target};
 use super::orders::Order;
-use super::review::{Losers, Occasion, Review, Stage};
+use super::review::{Losers, Occasion, Review, ReviewStage};
 use super::settings::Settings;
 use crate::detect::{Authority, Passage, Region, Watch, is_image, readings};
 use crate::entropy::BIT;
@@ -263,12 +263,14 @@ impl Reviewer {
     fn go_on(&mut self, now: Situation<'_>, budget: &mut Budget) -> Ruling {
         let Some(mut review) = self.review.take() else { return Ruling::Pending };
         let standing = match review.step(now.settings, self.tuning, &self.losers, budget) {
-            Stage::Decided(standing) => standing,
-            Stage::Undoubted => return Ruling::Pending,
-            Stage::InDoubt if review.occasion == Occasion::Routine && !self.pay(now.start) => {
+            ReviewStage::Decided(standing) => standing,
+            ReviewStage::Undoubted => return Ruling::Pending,
+            ReviewStage::InDoubt
+                if review.occasion == Occasion::Routine && !self.pay(now.start) =>
+            {
                 return Ruling::Pending;
             }
-            Stage::InDoubt | Stage::Working => {
+            ReviewStage::InDoubt | ReviewStage::Working => {
                 self.review = Some(review);
                 return Ruling::Pending;
             }

@@ -26,7 +26,7 @@ const CHECKSUM: usize = 4;
 const LONGEST_RUN: usize = 1 << u8::BITS;
 
 /// The length of the largest file.
-pub(super) const MAX_BYTES: usize = Sizes {
+pub(super) const MAX_BYTES: usize = FileSizes {
     classes: MAX_CLASSES,
     runs: Context::COUNT,
     primer: MAX_PRIMER,
@@ -36,14 +36,14 @@ pub(super) const MAX_BYTES: usize = Sizes {
 
 /// How many of each of its parts a file has.
 #[derive(Clone, Copy)]
-struct Sizes {
+struct FileSizes {
     classes: usize,
     runs: usize,
     primer: usize,
     messages: usize,
 }
 
-impl Sizes {
+impl FileSizes {
     const fn header(self) -> usize {
         if self.messages > 0 { HEADER + MESSAGE_COUNT } else { HEADER }
     }
@@ -65,7 +65,7 @@ pub(super) struct Contents {
 /// The file of a profile, and its checksum.
 pub(super) fn write(primer: Primer<'_>, trained: &Trained) -> (Vec<u8>, u32) {
     let (runs, classes) = (runs(trained.map()), trained.occurrences());
-    let sizes = Sizes {
+    let sizes = FileSizes {
         classes: classes.len(),
         runs: runs.len(),
         primer: primer.bytes.len(),
@@ -119,7 +119,7 @@ pub(super) fn read(file: &[u8]) -> Result<Contents, ProfileError> {
     Ok(Contents { primer: primer.to_vec(), ends, trained })
 }
 
-fn read_header(file: &[u8]) -> Result<(Favorite, Sizes), ProfileError> {
+fn read_header(file: &[u8]) -> Result<(Favorite, FileSizes), ProfileError> {
     let Some(rest) = file.strip_prefix(&MAGIC) else {
         return Err(ProfileError::NotAProfile);
     };
@@ -141,7 +141,7 @@ fn read_header(file: &[u8]) -> Result<(Favorite, Sizes), ProfileError> {
         let size = usize::try_from(u32::from_le_bytes(bytes)).ok();
         size.filter(|size| (least..=most).contains(size)).ok_or(ProfileError::Invalid { field })
     };
-    let sizes = Sizes {
+    let sizes = FileSizes {
         classes: size("number of classes", classes, 1, MAX_CLASSES)?,
         runs: size("number of runs", runs, Context::COUNT / LONGEST_RUN, Context::COUNT)?,
         primer: size("length of the primer", primer, 0, MAX_PRIMER)?,

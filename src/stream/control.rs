@@ -48,7 +48,7 @@ const SIZE_BITS: u32 = 5;
 
 /// The contexts of the adaptive bits. Each takes the index in its comment.
 #[derive(Clone, Copy)]
-enum Context {
+enum ControlContext {
     /// The kind of the last control.
     IsSpan,
     IsFlush,
@@ -112,7 +112,7 @@ impl<'a, C: Side> Reader<'a, C> {
         Self { side, bits, decisions: [(0, false); MOST_DECISIONS], len: 0 }
     }
 
-    fn flag(&mut self, context: Context, index: usize, given: bool) -> bool {
+    fn flag(&mut self, context: ControlContext, index: usize, given: bool) -> bool {
         let at = STARTS[context as usize] + index;
         let bit = self.bits[at].read(self.side, given);
         (self.decisions[self.len], self.len) = ((at as u8, bit), self.len + 1);
@@ -131,10 +131,10 @@ impl<'a, C: Side> Reader<'a, C> {
         Ok(())
     }
 
-    fn model(&mut self, past: &Past, given: u8) -> u8 {
+    fn model(&mut self, past: &ControlPast, given: u8) -> u8 {
         for (place, &number) in past.recent.iter().enumerate() {
             if self.flag(
-                Context::IsRecent,
+                ControlContext::IsRecent,
                 past.model_context() * past.recent.len() + place,
                 number == given,
             ) {
@@ -144,11 +144,16 @@ impl<'a, C: Side> Reader<'a, C> {
         self.raw(u8::BITS, given.into()) as u8
     }
 
-    fn shape(&mut self, past: &Past, given: Shape, position: u64) -> Result<Shape, &'static str> {
+    fn shape(
+        &mut self,
+        past: &ControlPast,
+        given: Shape,
+        position: u64,
+    ) -> Result<Shape, &'static str> {
         let old = past.shape;
-        let keeps =
-            old != SHAPELESS && self.flag(Context::KeepsLayout, 0, given.layout == old.layout);
-        if keeps && self.flag(Context::KeepsOrigin, 0, given == old) {
+        let keeps = old != SHAPELESS
+            && self.flag(ControlContext::KeepsLayout, 0, given.layout == old.layout);
+        if keeps && self.flag(ControlContext::KeepsOrigin, 0, given == old) {
             return Ok(old);
         }
         let layout = if keeps {
@@ -167,13 +172,17 @@ impl<'a, C: Side> Reader<'a, C> {
     }
 
     fn length(&mut self, given: usize) -> u64 {
-        let is_round = self.flag(Context::IsRound, 0, given.is_multiple_of(ROUND));
+        let is_round = self.flag(ControlContext::IsRound, 0, given.is_multiple_of(ROUND));
         let unit = if is_round { ROUND } else { 1 };
         let (given, mut node) = ((given / unit).max(1), 1);
         for place in (0..SIZE_BITS).rev() {
             let index = usize::from(is_round) << SIZE_BITS | node;
             node = 2 * node
-                + usize::from(self.flag(Context::Size, index, given.ilog2() >> place & 1 == 1));
+                + usize::from(self.flag(
+                    ControlContext::Size,
+                    index,
+                    given.ilog2() >> place & 1 == 1,
+                ));
         }
         let size = node as u32 - (1 << SIZE_BITS);
         (1 << size | self.raw(size, given) as u64) * unit as u64
@@ -181,15 +190,16 @@ impl<'a, C: Side> Reader<'a, C> {
 
     fn span(
         &mut self,
-        past: &Past,
+        past: &ControlPast,
         given: Option<SpanHead>,
         position: u64,
     ) -> Result<SpanHead, &'static str> {
         let (wanted, extent) = (given.map(|head| head.target), given.map(|head| head.extent));
         let context =
             2 * past.model_context() + usize::from(matches!(past.control, Control::Flush));
-        let kept =
-            past.target.filter(|_| !self.flag(Context::Switches, context, wanted != past.target));
+        let kept = past
+            .target
+            .filter(|_| !self.flag(ControlContext::Switches, context, wanted != past.target));
         let target = match kept {
             Some(target) => target,
             None => {
@@ -208,13 +218,14 @@ impl<'a, C: Side> Reader<'a, C> {
             return Ok(SpanHead { target, extent: Extent::Blocks });
         }
         if target.definition.delimiting != Delimiting::Never
-            && self.flag(Context::IsDelimited, 0, extent == Some(Extent::Delimited))
+            && self.flag(ControlContext::IsDelimited, 0, extent == Some(Extent::Delimited))
         {
             return Ok(SpanHead { target, extent: Extent::Delimited });
         }
         let given = if let Some(Extent::Bytes(len)) = extent { len } else { 0 };
         let context = 2 * model_context(target.definition.number) + usize::from(kept.is_none());
-        let keeps = past.len > 0 && self.flag(Context::KeepsLength, context, given == past.len);
+        let keeps =
+            past.len > 0 && self.flag(ControlContext::KeepsLength, context, given == past.len);
         let len =
             if keeps { past.len } else { self.length(given).try_into().unwrap_or(usize::MAX) };
         Ok(SpanHead { target, extent: Extent::Bytes(len) })
@@ -235,7 +246,7 @@ pub(super) const fn fresh_interval(format: Format) -> Interval {
 
 /// What the next control is coded against.
 #[derive(Clone, Debug)]
-struct Past {
+struct ControlPast {
     catalog: Catalog,
     control: Control,
     target: Option<Target>,
@@ -246,7 +257,7 @@ struct Past {
     len: usize,
 }
 
-impl Past {
+impl ControlPast {
     fn model_context(&self) -> usize {
         model_context(self.recent[0])
     }
@@ -280,7 +291,7 @@ impl Past {
 #[derive(Clone, Debug)]
 pub(super) struct Controls {
     bits: Bits,
-    past: Past,
+    past: ControlPast,
     /// The delimiters so far in this span.
     delimiters: usize,
     /// The last byte before the last flush.
@@ -289,7 +300,7 @@ pub(super) struct Controls {
 
 impl Controls {
     pub fn new(catalog: Catalog) -> Self {
-        let past = Past {
+        let past = ControlPast {
             catalog,
             control: Control::Check,
             target: None,
@@ -328,11 +339,11 @@ impl Controls {
         let (mut reader, context) =
             (Reader::new(side, &mut self.bits), self.past.control_context());
         let head = if let Control::Span(head) = given { Some(head) } else { None };
-        let control = if reader.flag(Context::IsSpan, context, head.is_some()) {
+        let control = if reader.flag(ControlContext::IsSpan, context, head.is_some()) {
             reader.span(&self.past, head, position).map(Control::Span)
-        } else if reader.flag(Context::IsFlush, context, matches!(given, Control::Flush)) {
+        } else if reader.flag(ControlContext::IsFlush, context, matches!(given, Control::Flush)) {
             Ok(Control::Flush)
-        } else if reader.flag(Context::IsEnd, context, matches!(given, Control::End)) {
+        } else if reader.flag(ControlContext::IsEnd, context, matches!(given, Control::End)) {
             Ok(Control::End)
         } else {
             Ok(Control::Check)
@@ -351,7 +362,7 @@ impl Controls {
         given: bool,
     ) -> Result<bool, Starved> {
         let mut reader = Reader::new(side, &mut self.bits);
-        let ends = reader.flag(Context::EndsAtDelimiter, self.delimiters, given);
+        let ends = reader.flag(ControlContext::EndsAtDelimiter, self.delimiters, given);
         reader.commit()?;
         self.delimiters = (self.delimiters + 1).min(DELIMITER_CONTEXTS - 1);
         Ok(ends)

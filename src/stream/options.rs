@@ -73,7 +73,7 @@ impl Options {
     }
 
     /// The memory class; [`Memory::DEFAULT`] by default. It bounds the decoder. The encoder holds
-    /// that much, and from normal effort up about a mebibyte more for its search.
+    /// that much, and from normal effort up one to three mebibytes more for its search.
     pub fn memory(self, memory: Memory) -> Self {
         Self { memory, ..self }
     }

@@ -14,7 +14,7 @@ pub(super) fn sample_up_to(greatest: u64) -> Option<Sample> {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Kind {
+enum NetpbmKind {
     #[default]
     Bitmap,
     Graymap,
@@ -26,7 +26,7 @@ enum Kind {
 enum Place {
     #[default]
     Letter,
-    Kind,
+    NetpbmKind,
     Gap,
     Comment,
     Number,
@@ -35,9 +35,9 @@ enum Place {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Header {
+pub(super) struct NetpbmHeader {
     place: Place,
-    kind: Kind,
+    kind: NetpbmKind,
     /// The width, the height and the greatest value.
     numbers: [u64; 3],
     /// How many of them are complete.
@@ -48,12 +48,12 @@ pub(super) struct Header {
     has_lone_cr: bool,
 }
 
-impl Header {
+impl NetpbmHeader {
     pub fn push(&mut self, byte: u8) -> Verdict {
         self.has_lone_cr |= self.previous == b'\r' && byte != b'\n';
         self.previous = byte;
         let Some(place) = self.place_after(byte) else { return Verdict::No };
-        let wanted = if self.kind == Kind::Bitmap { 2 } else { 3 };
+        let wanted = if self.kind == NetpbmKind::Bitmap { 2 } else { 3 };
         match (core::mem::replace(&mut self.place, place), place) {
             (Place::LineFeed, _) => self.body(u64::from(byte != b'\n')).unwrap_or(Verdict::No),
             (_, Place::Gap) if self.complete == wanted => {
@@ -69,12 +69,12 @@ impl Header {
 
     fn place_after(&mut self, byte: u8) -> Option<Place> {
         Some(match (self.place, byte) {
-            (Place::Letter, _) => Place::Kind,
-            (Place::Kind, _) => {
+            (Place::Letter, _) => Place::NetpbmKind,
+            (Place::NetpbmKind, _) => {
                 self.kind = match byte {
-                    b'4' => Kind::Bitmap,
-                    b'5' => Kind::Graymap,
-                    b'6' => Kind::Pixmap,
+                    b'4' => NetpbmKind::Bitmap,
+                    b'5' => NetpbmKind::Graymap,
+                    b'6' => NetpbmKind::Pixmap,
                     _ => return None,
                 };
                 Place::Gap
@@ -95,11 +95,11 @@ impl Header {
     /// The raster, of which `taken` bytes were mistaken for the header's.
     fn body(&self, taken: u64) -> Option<Verdict> {
         let [width, rows, greatest] = self.numbers;
-        let (layout, len) = if self.kind == Kind::Bitmap {
+        let (layout, len) = if self.kind == NetpbmKind::Bitmap {
             let layout = Layout::Bilevel(Width::new(width).ok()?);
             (layout, rows.checked_mul(layout.period() as u64)?)
         } else {
-            let channels = if self.kind == Kind::Pixmap { 3 } else { 1 };
+            let channels = if self.kind == NetpbmKind::Pixmap { 3 } else { 1 };
             let sample = sample_up_to(greatest)?;
             let pixels = Pixels { sample, order: ByteOrder::Big, channels, width, rows };
             (pixels.layout()?, pixels.len()?)

@@ -19,8 +19,8 @@ pub(crate) struct Recognizer {
 #[derive(Clone, Debug)]
 enum Parser {
     Magic([u8; MAGIC]),
-    Netpbm(netpbm::Header),
-    Wav(wav::Header),
+    Netpbm(netpbm::NetpbmHeader),
+    Wav(wav::WavHeader),
     Gathered(Gathered),
     Done,
 }
@@ -50,8 +50,8 @@ impl Recognizer {
     fn start(&mut self, magic: [u8; MAGIC]) -> Verdict {
         let gathered = |read| Parser::Gathered(Gathered::new(read));
         self.parser = match Kind::of(magic) {
-            Some(Kind::Netpbm) => Parser::Netpbm(netpbm::Header::default()),
-            Some(Kind::Wav) => Parser::Wav(wav::Header::default()),
+            Some(Kind::Netpbm) => Parser::Netpbm(netpbm::NetpbmHeader::default()),
+            Some(Kind::Wav) => Parser::Wav(wav::WavHeader::default()),
             Some(Kind::Aiff) => gathered(aiff::read),
             Some(Kind::Au) => gathered(au::read),
             Some(Kind::Fits) => gathered(fits::read),

@@ -14,7 +14,7 @@ const SUBFORMAT: usize = 24;
 const KEPT: usize = SUBFORMAT + 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Part {
+enum WavPart {
     /// The file's tag, its length and its type.
     Preamble,
     /// A chunk's name and length.
@@ -26,8 +26,8 @@ enum Part {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Header {
-    part: Part,
+pub(super) struct WavHeader {
+    part: WavPart,
     /// The part's length, and how much of it has come.
     len: u64,
     seen: u64,
@@ -39,10 +39,10 @@ pub(super) struct Header {
     long_len: Option<u64>,
 }
 
-impl Default for Header {
+impl Default for WavHeader {
     fn default() -> Self {
         Self {
-            part: Part::Preamble,
+            part: WavPart::Preamble,
             len: 12,
             seen: 0,
             kept: [0; KEPT],
@@ -54,10 +54,10 @@ impl Default for Header {
     }
 }
 
-impl Header {
+impl WavHeader {
     pub fn push(&mut self, byte: u8) -> Verdict {
         // Some tools leave out the zero that pads a chunk of odd length, so it is not counted on.
-        if self.part == Part::ChunkHead && self.seen == 0 && byte == 0 {
+        if self.part == WavPart::ChunkHead && self.seen == 0 && byte == 0 {
             let padded = core::mem::take(&mut self.owes_padding);
             return if padded { Verdict::More } else { Verdict::No };
         }
@@ -70,34 +70,34 @@ impl Header {
 
     fn end_part(&mut self) -> Option<Verdict> {
         match self.part {
-            Part::Preamble => {
+            WavPart::Preamble => {
                 self.order = match (&self.kept[..4], &self.kept[8..12]) {
                     (b"RIFF" | b"RF64" | b"BW64", b"WAVE") => ByteOrder::Little,
                     (b"RIFX", b"WAVE") => ByteOrder::Big,
                     _ => return None,
                 };
             }
-            Part::ChunkHead => {
+            WavPart::ChunkHead => {
                 let len = self.number(4, 4);
                 let part = match &self.kept[..4] {
                     b"data" => return self.body(len),
-                    b"fmt " => Part::Format,
-                    b"ds64" => Part::LongSizes,
-                    _ => Part::Other,
+                    b"fmt " => WavPart::Format,
+                    b"ds64" => WavPart::LongSizes,
+                    _ => WavPart::Other,
                 };
                 self.owes_padding = len % 2 == 1;
                 if len > 0 {
                     return Some(self.begin(part, len));
                 }
             }
-            Part::Format => self.layout = Some(self.format()?),
-            Part::LongSizes => self.long_len = Some(self.number(8, 8)),
-            Part::Other => {}
+            WavPart::Format => self.layout = Some(self.format()?),
+            WavPart::LongSizes => self.long_len = Some(self.number(8, 8)),
+            WavPart::Other => {}
         }
-        Some(self.begin(Part::ChunkHead, 8))
+        Some(self.begin(WavPart::ChunkHead, 8))
     }
 
-    fn begin(&mut self, part: Part, len: u64) -> Verdict {
+    fn begin(&mut self, part: WavPart, len: u64) -> Verdict {
         (self.part, self.len, self.seen, self.kept) = (part, len, 0, [0; KEPT]);
         Verdict::More
     }

@@ -5,7 +5,7 @@ use std::io;
 
 use bytes::{Buf, Bytes, BytesMut};
 
-use super::receiver::{Ending, PIECE, Received, Receiver};
+use super::receiver::{MessageEnding, PIECE, Received, Receiver};
 use crate::format::{Check, Effort, Error, Layout};
 use crate::io::adapter::Totals;
 use crate::io::drive::{Drive, Pace};
@@ -68,7 +68,7 @@ impl Codec {
     /// Fails with `UnexpectedEof` if the input ends before the peer has finished its stream.
     #[must_use]
     pub fn must_finish(mut self) -> Self {
-        self.receiver.ending = Ending::AfterTrailer;
+        self.receiver.ending = MessageEnding::AfterTrailer;
         self
     }
 

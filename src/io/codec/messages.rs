@@ -32,15 +32,15 @@ pin_project! {
         #[pin]
         inner: T,
         push: Push<Encoder>,
-        outgoing: Outgoing,
+        outgoing: MessagesOut,
         receiver: Receiver,
-        incoming: Incoming,
+        incoming: MessagesIn,
         unread: Buffer,
     }
 }
 
 #[derive(Debug)]
-enum Outgoing {
+enum MessagesOut {
     Ready,
     /// What the encoder has not taken of a message, whose flush is still to come.
     Sending(Bytes),
@@ -48,7 +48,7 @@ enum Outgoing {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Incoming {
+enum MessagesIn {
     /// The receiver may have more to give without input, so the transport is not asked.
     Running,
     Hungry,
@@ -63,9 +63,9 @@ impl<T> Messages<T> {
         Self {
             inner,
             push: Push::from(sending),
-            outgoing: Outgoing::Ready,
+            outgoing: MessagesOut::Ready,
             receiver,
-            incoming: Incoming::Running,
+            incoming: MessagesIn::Running,
             unread: Buffer::default(),
         }
     }
@@ -130,7 +130,7 @@ impl<T: AsyncRead> Messages<T> {
         let mut this = self.project();
         loop {
             ready!(this.receiver.drive.turn.poll(cx));
-            if *this.incoming == Incoming::Hungry {
+            if *this.incoming == MessagesIn::Hungry {
                 let mut spare = ReadBuf::new(this.unread.spare());
                 match ready!(this.inner.as_mut().poll_read(cx, &mut spare)) {
                     Err(error) if error.kind() != ErrorKind::Interrupted => {
@@ -144,14 +144,14 @@ impl<T: AsyncRead> Messages<T> {
                 }
                 let len = spare.filled().len();
                 this.unread.fill(len);
-                *this.incoming = Incoming::Running;
+                *this.incoming = MessagesIn::Running;
             }
             let (taken, received) = this.receiver.step(this.unread.filled())?;
             this.unread.consume(taken);
             match received {
                 Received::Message(message) => return Poll::Ready(Ok(Some(message))),
                 Received::Ended => return Poll::Ready(Ok(None)),
-                Received::Hungry => *this.incoming = Incoming::Hungry,
+                Received::Hungry => *this.incoming = MessagesIn::Hungry,
                 Received::Busy => {}
             }
         }
@@ -162,12 +162,12 @@ impl<T: AsyncRead> Stream for Messages<T> {
     type Item = io::Result<Bytes>;
 
     fn poll_next(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
-        if self.incoming == Incoming::Failed {
+        if self.incoming == MessagesIn::Failed {
             return Poll::Ready(None);
         }
         let outcome = ready!(self.as_mut().poll_message(cx));
         if outcome.is_err() {
-            *self.project().incoming = Incoming::Failed;
+            *self.project().incoming = MessagesIn::Failed;
         }
         Poll::Ready(outcome.transpose())
     }
@@ -178,14 +178,14 @@ impl<T: AsyncWrite> futures_sink::Sink<Bytes> for Messages<T> {
 
     fn poll_ready(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
         let this = self.project();
-        if let Outgoing::Sending(rest) = this.outgoing {
+        if let MessagesOut::Sending(rest) = this.outgoing {
             let sink = &mut Polled(this.inner);
             while !rest.is_empty() {
                 let taken = ready!(this.push.poll_write(cx, sink, &[IoSlice::new(rest)]))?;
                 rest.advance(taken);
             }
             ready!(this.push.poll_end_message(cx, sink))?;
-            *this.outgoing = Outgoing::Ready;
+            *this.outgoing = MessagesOut::Ready;
         }
         Poll::Ready(Ok(()))
     }
@@ -194,9 +194,9 @@ impl<T: AsyncWrite> futures_sink::Sink<Bytes> for Messages<T> {
         let this = self.project();
         this.receiver.check_length(&message)?;
         match this.outgoing {
-            Outgoing::Ready => {}
-            Outgoing::Closed => return Err(Error::WriteAfterFinish.into()),
-            Outgoing::Sending(_) => {
+            MessagesOut::Ready => {}
+            MessagesOut::Closed => return Err(Error::WriteAfterFinish.into()),
+            MessagesOut::Sending(_) => {
                 let cause = "start_send was called before poll_ready was ready";
                 return Err(io::Error::new(ErrorKind::InvalidInput, cause));
             }
@@ -204,7 +204,7 @@ impl<T: AsyncWrite> futures_sink::Sink<Bytes> for Messages<T> {
         if message.is_empty() {
             this.push.drive.core.repeat_flush();
         }
-        *this.outgoing = Outgoing::Sending(message);
+        *this.outgoing = MessagesOut::Sending(message);
         Ok(())
     }
 
@@ -217,7 +217,7 @@ impl<T: AsyncWrite> futures_sink::Sink<Bytes> for Messages<T> {
     fn poll_close(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
         ready!(self.as_mut().poll_ready(cx))?;
         let this = self.project();
-        *this.outgoing = Outgoing::Closed;
+        *this.outgoing = MessagesOut::Closed;
         let shut_down =
             |sink: &mut Polled<'_, T>, cx: &mut Context<'_>| sink.0.as_mut().poll_shutdown(cx);
         this.push.poll_close(cx, &mut Polled(this.inner), shut_down)

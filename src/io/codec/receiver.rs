@@ -17,7 +17,7 @@ const OPENING: usize = 9;
 
 /// Where the input may end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Ending {
+pub(super) enum MessageEnding {
     BetweenMessages,
     AfterTrailer,
 }
@@ -39,7 +39,7 @@ pub(super) enum Received {
 pub(super) struct Receiver {
     pub drive: Drive<Decoder>,
     pub max_message: usize,
-    pub ending: Ending,
+    pub ending: MessageEnding,
     /// The start of the next message.
     partial: Vec<u8>,
     /// The first bytes of the wire, until the first message is complete.
@@ -53,7 +53,7 @@ impl Receiver {
         Self {
             drive: Drive::decoding(&options.for_conversation(), Pace::Unpolled),
             max_message,
-            ending: Ending::BetweenMessages,
+            ending: MessageEnding::BetweenMessages,
             partial: Vec::new(),
             opening: Some(Vec::new()),
             refusal: None,
@@ -113,7 +113,7 @@ impl Receiver {
     pub fn check_end(&self) -> Result<(), Error> {
         match self.drive.core.check_end() {
             Err(Error::Empty | Error::Unfinished { .. })
-                if self.ending == Ending::BetweenMessages =>
+                if self.ending == MessageEnding::BetweenMessages =>
             {
                 Ok(())
             }

@@ -25,12 +25,12 @@ pub enum Pace {
 
 /// A task's turn under its runtime.
 #[derive(Debug)]
-pub(in crate::io) struct Turn {
+pub(in crate::io) struct TaskTurn {
     pub pace: Pace,
     pacer: Pacer,
 }
 
-impl Turn {
+impl TaskTurn {
     pub fn new(pace: Pace) -> Self {
         Self { pace, pacer: Pacer::new() }
     }

@@ -19,7 +19,7 @@ pub(in crate::io) trait Source {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum State {
+enum PullState {
     /// The core may have more to give without input, so the source is not asked.
     Running(Flush),
     /// The core needs input, and may be holding some back.
@@ -32,7 +32,7 @@ enum State {
 #[derive(Debug)]
 pub(in crate::io) struct Pull<C> {
     pub drive: Drive<C>,
-    state: State,
+    state: PullState,
     idle: Idle,
     /// The source's error, which is due once the core is flushed.
     failure: Failure,
@@ -44,7 +44,7 @@ impl<C: Engine> Pull<C> {
     pub fn new(drive: Drive<C>, idle: Idle) -> Self {
         Self {
             drive,
-            state: State::Flushed,
+            state: PullState::Flushed,
             idle,
             failure: Failure::default(),
             offered: Buffer::default(),
@@ -54,7 +54,7 @@ impl<C: Engine> Pull<C> {
     /// Goes on as if the source had ended.
     pub fn finish(&mut self) {
         if !self.failure.is_set() {
-            self.state = State::Running(Flush::Finish);
+            self.state = PullState::Running(Flush::Finish);
         }
     }
 
@@ -94,13 +94,13 @@ impl<C: Engine> Pull<C> {
         self.drive.note(Activity::Idle);
         loop {
             match self.state {
-                State::Ended => return Poll::Ready(Ok(0)),
-                State::Flushed => self.failure.check()?,
-                State::Running(_) | State::Hungry => {}
+                PullState::Ended => return Poll::Ready(Ok(0)),
+                PullState::Flushed => self.failure.check()?,
+                PullState::Running(_) | PullState::Hungry => {}
             }
             ready!(self.drive.poll_turn(cx));
             let (input, then) = match self.state {
-                State::Running(then) => (&[][..], then),
+                PullState::Running(then) => (&[][..], then),
                 _ => ready!(self.poll_input(cx, source))?,
             };
             let progress = self.drive.run(input, output, then)?;
@@ -108,10 +108,10 @@ impl<C: Engine> Pull<C> {
                 source.consume(progress.consumed);
             }
             self.state = match progress.stop {
-                Stop::NeedsRoom | Stop::Yield => State::Running(then),
-                Stop::NeedsInput => State::Hungry,
-                Stop::Flushed => State::Flushed,
-                Stop::Finished => State::Ended,
+                Stop::NeedsRoom | Stop::Yield => PullState::Running(then),
+                Stop::NeedsInput => PullState::Hungry,
+                Stop::Flushed => PullState::Flushed,
+                Stop::Finished => PullState::Ended,
             };
             if progress.produced > 0 {
                 self.drive.note(Activity::Away);
@@ -126,7 +126,7 @@ impl<C: Engine> Pull<C> {
         cx: &mut Context<'_>,
         source: &'a mut impl Source,
     ) -> Poll<io::Result<(&'a [u8], Flush)>> {
-        let may_flush = self.state == State::Hungry && self.idle == Idle::Flush;
+        let may_flush = self.state == PullState::Hungry && self.idle == Idle::Flush;
         let filled = source.poll_fill(cx);
         if filled.is_pending() {
             self.drive.note_pending_source();

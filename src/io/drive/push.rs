@@ -20,7 +20,7 @@ pub(in crate::io) trait Sink {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Stage {
+enum PushStage {
     Open,
     Finishing,
     /// The whole stream is in the transport, which may be closing.
@@ -34,13 +34,18 @@ enum Stage {
 pub(in crate::io) struct Push<C> {
     pub drive: Drive<C>,
     pub unsent: Buffer,
-    stage: Stage,
+    stage: PushStage,
     failure: Failure,
 }
 
 impl<C> From<Drive<C>> for Push<C> {
     fn from(drive: Drive<C>) -> Self {
-        Self { drive, unsent: Buffer::default(), stage: Stage::Open, failure: Failure::default() }
+        Self {
+            drive,
+            unsent: Buffer::default(),
+            stage: PushStage::Open,
+            failure: Failure::default(),
+        }
     }
 }
 
@@ -55,7 +60,7 @@ impl<C: Engine> Push<C> {
         let mut slices = slices.iter().filter(|slice| !slice.is_empty());
         let Some(first) = slices.next() else { return Poll::Ready(Ok(0)) };
         let mut taken = match self.stage {
-            Stage::Open => ready!(self.poll_run(cx, sink, first, Flush::None))?,
+            PushStage::Open => ready!(self.poll_run(cx, sink, first, Flush::None))?,
             _ => 0,
         };
         if taken == 0 {
@@ -92,10 +97,10 @@ impl<C: Engine> Push<C> {
         cx: &mut Context<'_>,
         sink: &mut impl Sink,
     ) -> Poll<io::Result<()>> {
-        if self.stage > Stage::Finishing {
+        if self.stage > PushStage::Finishing {
             return Poll::Ready(self.failure.check());
         }
-        let then = if self.stage == Stage::Open { Flush::Sync } else { Flush::Finish };
+        let then = if self.stage == PushStage::Open { Flush::Sync } else { Flush::Finish };
         ready!(self.poll_run(cx, sink, &[], then))?;
         self.poll_deliver(cx, sink)
     }
@@ -105,7 +110,7 @@ impl<C: Engine> Push<C> {
         cx: &mut Context<'_>,
         sink: &mut impl Sink,
     ) -> Poll<io::Result<()>> {
-        self.stage = self.stage.max(Stage::Finishing);
+        self.stage = self.stage.max(PushStage::Finishing);
         self.poll_flush(cx, sink)
     }
 
@@ -118,10 +123,10 @@ impl<C: Engine> Push<C> {
         close: impl Fn(&mut S, &mut Context<'_>) -> Poll<io::Result<()>>,
     ) -> Poll<io::Result<()>> {
         ready!(self.poll_finish(cx, sink))?;
-        if self.stage != Stage::Closed {
-            self.stage = Stage::Closing;
+        if self.stage != PushStage::Closed {
+            self.stage = PushStage::Closing;
             ready!(poll_transport(&mut self.drive, &mut self.failure, || close(sink, cx)))?;
-            self.stage = Stage::Closed;
+            self.stage = PushStage::Closed;
         }
         Poll::Ready(Ok(()))
     }

@@ -22,7 +22,7 @@ pub(in crate::io) enum Relayed {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum State {
+enum RelayState {
     Hungry,
     Running(Flush),
     Ended,
@@ -31,7 +31,7 @@ enum State {
 #[derive(Debug)]
 pub(in crate::io) struct Relay<C> {
     pub drive: Drive<C>,
-    state: State,
+    state: RelayState,
     /// What the core has not taken of the last chunk.
     pub input: Bytes,
     pub output: Buffer,
@@ -39,13 +39,13 @@ pub(in crate::io) struct Relay<C> {
 
 impl<C> From<Drive<C>> for Relay<C> {
     fn from(drive: Drive<C>) -> Self {
-        Self { drive, state: State::Hungry, input: Bytes::new(), output: Buffer::default() }
+        Self { drive, state: RelayState::Hungry, input: Bytes::new(), output: Buffer::default() }
     }
 }
 
 impl<C> Relay<C> {
     pub fn has_ended(&self) -> bool {
-        self.state == State::Ended
+        self.state == RelayState::Ended
     }
 }
 
@@ -61,19 +61,19 @@ impl<C: Engine> Relay<C> {
 
     /// Gives a hungry relay its next chunk, and says what is to follow it.
     pub fn feed(&mut self, chunk: Bytes, then: Flush) {
-        (self.input, self.state) = (chunk, State::Running(then));
+        (self.input, self.state) = (chunk, RelayState::Running(then));
     }
 
     /// Says that no chunk follows the last.
     pub fn finish(&mut self) {
         if !self.has_ended() {
-            self.state = State::Running(Flush::Finish);
+            self.state = RelayState::Running(Flush::Finish);
         }
     }
 
     /// Ends with no more output.
     pub fn abandon(&mut self) {
-        self.state = State::Ended;
+        self.state = RelayState::Ended;
     }
 
     /// An error comes after the output before it, and ends the relay.
@@ -84,7 +84,9 @@ impl<C: Engine> Relay<C> {
                 return Poll::Ready(Ok(Relayed::Ended));
             }
             ready!(self.drive.poll_turn(cx));
-            let State::Running(then) = self.state else { return Poll::Ready(Ok(Relayed::Hungry)) };
+            let RelayState::Running(then) = self.state else {
+                return Poll::Ready(Ok(Relayed::Hungry));
+            };
             match self.drive.run(&self.input, self.output.spare(), then) {
                 Ok(progress) => {
                     self.input.advance(progress.consumed);
@@ -92,8 +94,8 @@ impl<C: Engine> Relay<C> {
                     match progress.stop {
                         Stop::Yield => continue,
                         Stop::NeedsRoom => {}
-                        Stop::NeedsInput | Stop::Flushed => self.state = State::Hungry,
-                        Stop::Finished => self.state = State::Ended,
+                        Stop::NeedsInput | Stop::Flushed => self.state = RelayState::Hungry,
+                        Stop::Finished => self.state = RelayState::Ended,
                     }
                 }
                 Err(error) if self.output.is_empty() => {

@@ -5,7 +5,7 @@ use core::task::{Context, Poll};
 
 use super::clock::{Activity, Clock};
 use super::engine::Engine;
-use super::pace::{Pace, Turn};
+use super::pace::{Pace, TaskTurn};
 use crate::format::{Effort, Error};
 use crate::pace::Governor;
 use crate::stream::{DecodeOptions, Decoder, Encoder, Flush, Options, Progress, Stop};
@@ -14,7 +14,7 @@ use crate::stream::{DecodeOptions, Decoder, Encoder, Flush, Options, Progress, S
 #[derive(Debug)]
 pub(in crate::io) struct Drive<C> {
     pub core: C,
-    pub turn: Turn,
+    pub turn: TaskTurn,
     /// Only while a governor chooses the level.
     clock: Option<Box<Clock>>,
 }
@@ -24,7 +24,7 @@ impl Drive<Encoder> {
         let clock = (options.effort == Effort::Adaptive).then(Governor::new).and_then(Clock::start);
         Self {
             core: Encoder::with_options(options),
-            turn: Turn::new(pace),
+            turn: TaskTurn::new(pace),
             clock: clock.map(Box::new),
         }
     }
@@ -47,7 +47,7 @@ impl Drive<Encoder> {
 
 impl Drive<Decoder> {
     pub fn decoding(options: &DecodeOptions, pace: Pace) -> Self {
-        Self { core: Decoder::with_options(options), turn: Turn::new(pace), clock: None }
+        Self { core: Decoder::with_options(options), turn: TaskTurn::new(pace), clock: None }
     }
 }
 

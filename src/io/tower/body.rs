@@ -36,13 +36,13 @@ pin_project! {
 #[derive(Debug)]
 enum Mode<C> {
     Plain,
-    Coded(Box<Coding<C>>),
+    Coded(Box<BodyCoding<C>>),
     /// It stands for a coded body that is not sent, so it must not claim a length.
     Omitted,
 }
 
 #[derive(Debug)]
-struct Coding<C> {
+struct BodyCoding<C> {
     relay: Relay<C>,
     /// They are due once the stream has ended.
     trailers: Option<HeaderMap>,
@@ -54,7 +54,7 @@ impl<B, C> CodedBody<B, C> {
     }
 
     pub(super) fn coded(inner: B, drive: Drive<C>) -> Self {
-        let coding = Coding { relay: Relay::from(drive), trailers: None };
+        let coding = BodyCoding { relay: Relay::from(drive), trailers: None };
         Self { inner: Some(inner), mode: Mode::Coded(Box::new(coding)) }
     }
 
@@ -77,7 +77,7 @@ fn poll_plain<B: Body<Error: Into<BoxError>>>(body: Pin<&mut B>, cx: &mut Contex
     body.poll_frame(cx).map_ok(|frame| frame.map_data(into_bytes)).map_err(Into::into)
 }
 
-impl<C: Engine> Coding<C> {
+impl<C: Engine> BodyCoding<C> {
     fn poll<B>(&mut self, mut inner: Pin<&mut B>, cx: &mut Context<'_>) -> Polled
     where
         B: Body<Error: Into<BoxError>>,

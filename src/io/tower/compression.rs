@@ -13,7 +13,7 @@ use tower_service::Service;
 use super::accept::prefers_switchback;
 use super::body::EncodedBody;
 use super::headers;
-use super::settings::Encoding;
+use super::settings::BodyEncoding;
 use crate::pace::Governor;
 use crate::stream::Options;
 
@@ -25,7 +25,7 @@ use crate::stream::Options;
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct CompressionLayer {
-    encoding: Arc<Encoding>,
+    encoding: Arc<BodyEncoding>,
     rivals: &'static [&'static str],
 }
 
@@ -38,7 +38,7 @@ impl CompressionLayer {
     /// A layer with these options, in format 2 unless they name another. The memory class is held
     /// for each response in flight.
     pub fn with_options(options: &Options) -> Self {
-        Self { encoding: Arc::new(Encoding::new(options)), rivals: &[] }
+        Self { encoding: Arc::new(BodyEncoding::new(options)), rivals: &[] }
     }
 
     /// Lets a copy of this governor choose the effort of each response.
@@ -107,7 +107,7 @@ pin_project! {
         #[pin]
         inner: F,
         method: Method,
-        encoding: Option<Arc<Encoding>>,
+        encoding: Option<Arc<BodyEncoding>>,
     }
 }
 
@@ -125,7 +125,7 @@ impl<F: Future<Output = Result<Response<B>, E>>, B: Body, E> Future for Compress
 fn encode<B: Body>(
     mut response: Response<B>,
     method: &Method,
-    encoding: Option<&Encoding>,
+    encoding: Option<&BodyEncoding>,
 ) -> Response<EncodedBody<B>> {
     let status = response.status();
     let has_no_content = status.is_informational()

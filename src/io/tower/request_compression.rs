@@ -10,7 +10,7 @@ use tower_service::Service;
 
 use super::body::EncodedBody;
 use super::headers;
-use super::settings::Encoding;
+use super::settings::BodyEncoding;
 use crate::pace::Governor;
 use crate::stream::Options;
 
@@ -22,7 +22,7 @@ use crate::stream::Options;
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct RequestCompressionLayer {
-    encoding: Arc<Encoding>,
+    encoding: Arc<BodyEncoding>,
 }
 
 impl RequestCompressionLayer {
@@ -33,7 +33,7 @@ impl RequestCompressionLayer {
 
     /// A layer with these options, in format 2 unless they name another.
     pub fn with_options(options: &Options) -> Self {
-        Self { encoding: Arc::new(Encoding::new(options)) }
+        Self { encoding: Arc::new(BodyEncoding::new(options)) }
     }
 
     /// Lets a copy of this governor choose the effort of each request.
@@ -61,7 +61,7 @@ impl<S> Layer<S> for RequestCompressionLayer {
 #[derive(Clone, Debug)]
 pub struct RequestCompression<S> {
     inner: S,
-    encoding: Arc<Encoding>,
+    encoding: Arc<BodyEncoding>,
 }
 
 impl<S: Service<Request<EncodedBody<A>>>, A: Body> Service<Request<A>> for RequestCompression<S> {

@@ -9,13 +9,13 @@ use crate::stream::{Encoder, Options};
 const MIN_SIZE: u64 = 32;
 
 #[derive(Clone, Debug)]
-pub(super) struct Encoding {
+pub(super) struct BodyEncoding {
     options: Options,
     governor: Option<Governor>,
     pub min_size: u64,
 }
 
-impl Encoding {
+impl BodyEncoding {
     pub fn new(options: &Options) -> Self {
         let options = options.clone().format(options.format.unwrap_or(Format::V2));
         Self { options, governor: None, min_size: MIN_SIZE }
@@ -41,7 +41,7 @@ impl Encoding {
     }
 }
 
-impl Default for Encoding {
+impl Default for BodyEncoding {
     fn default() -> Self {
         Self::new(&Options::new().effort(Effort::Adaptive))
     }

@@ -13,7 +13,7 @@ use crate::model::odds::{ERROR_BITS, Weight, squash};
 
 /// For each template and pixel, the pair of weights that it uses if the pixels to its left are white.
 /// The last of those chooses within a pair, and the others flip the low bits of the key.
-pub(super) type Keys<S, const N: usize> = [u32x8<S>; N];
+pub(super) type TemplateKeys<S, const N: usize> = [u32x8<S>; N];
 
 /// A loop over the pixels, written out so that a [`ByteReading`] is built in registers.
 macro_rules! for_each_pixel {
@@ -42,7 +42,7 @@ impl<const N: usize> ByteReading<N> {
     pub fn encode<S: Simd, E: TemplateSet<N>>(
         side: &mut impl Side,
         table: &[Weight],
-        keys: Keys<S, N>,
+        keys: TemplateKeys<S, N>,
         left: u32,
         byte: u8,
     ) -> Self {
@@ -66,7 +66,7 @@ impl<const N: usize> ByteReading<N> {
     pub fn decode<S: Simd, E: TemplateSet<N>>(
         side: &mut impl Side,
         table: &[Weight],
-        keys: Keys<S, N>,
+        keys: TemplateKeys<S, N>,
         left: u32,
     ) -> Self {
         let (mut reading, pairs) = (Self::BLANK, table.as_chunks::<2>().0);
@@ -92,7 +92,7 @@ impl<const N: usize> ByteReading<N> {
 
     /// Finds all the slots, once the byte is known.
     #[inline(always)]
-    fn locate<S: Simd, E: TemplateSet<N>>(&mut self, keys: Keys<S, N>, left: u32) {
+    fn locate<S: Simd, E: TemplateSet<N>>(&mut self, keys: TemplateKeys<S, N>, left: u32) {
         let (simd, row) = (keys[0].simd, left << u8::BITS | u32::from(self.byte));
         let to_come = u32x8::from_fn(simd, |pixel| (PIXELS - pixel) as u32);
         let lefts = u32x8::splat(simd, row) >> to_come;

@@ -9,7 +9,7 @@ use core::marker::PhantomData;
 use fearless_simd::{i32x8, prelude::*, u32x8};
 
 use super::blank::Outlook;
-use super::reading::{ByteReading, Keys};
+use super::reading::{ByteReading, TemplateKeys};
 use super::rows::Surround;
 use super::templates::{self, PIXELS, TemplateSet, Windows};
 use crate::entropy::{Side, Starved};
@@ -67,7 +67,7 @@ impl<E: TemplateSet<N>, const N: usize> TemplateWeights<E, N> {
     }
 
     #[inline(always)]
-    fn keys<S: Simd>(&self, simd: S, around: Surround, outlook: Outlook) -> Keys<S, N> {
+    fn keys<S: Simd>(&self, simd: S, around: Surround, outlook: Outlook) -> TemplateKeys<S, N> {
         let (windows, mut keys) = (Windows::new(simd, around), [u32x8::splat(simd, 0); N]);
         keys[0] = templates::promise(simd, outlook);
         for (index, template) in E::TEMPLATES.into_iter().enumerate() {

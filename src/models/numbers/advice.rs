@@ -5,8 +5,8 @@ use alloc::{vec, vec::Vec};
 use fearless_simd::Simd;
 
 use super::bits::{LsbWriter, WRITER_SLACK};
-use super::channel::{ChannelSettings, ChannelState, LONG, loose_counts};
-use super::column::ColumnPlace;
+use super::channel::{ChannelState, FieldSettings, LONG, loose_counts};
+use super::column::FieldPlace;
 use super::filter::{Filter, TAPS};
 use super::map::{MISFIT, Map};
 use super::patches::Screen;
@@ -39,10 +39,10 @@ const MOST_REFUSALS: u32 = 4;
 #[derive(Clone, Copy)]
 pub(super) struct Advice {
     /// For the next piece.
-    pub settings: ChannelSettings,
+    pub settings: FieldSettings,
     pub screen: Screen,
     /// As soon as a block has room for them.
-    wanted: ChannelSettings,
+    wanted: FieldSettings,
     /// The channel's samples so far, and that count at the last survey, the next, and the next fit.
     seen: u64,
     last_survey: u64,
@@ -62,7 +62,7 @@ impl Advice {
     }
 
     /// How many samples up to the column's last the encoder can look at, and where `most` of them start.
-    fn newest(&self, history: &History, column: ColumnPlace, most: usize) -> (ColumnPlace, usize) {
+    fn newest(&self, history: &History, column: FieldPlace, most: usize) -> (FieldPlace, usize) {
         let len =
             ((column.len + column.depth(history)) as u64).min(self.seen).min(most as u64) as usize;
         (column.on(column.len).back(len), len)
@@ -74,7 +74,7 @@ impl Advice {
         simd: S,
         history: &History,
         channels: &[ChannelState],
-        column: ColumnPlace,
+        column: FieldPlace,
     ) -> usize {
         const STRETCHES: usize = 4;
         let [earlier @ .., channel] = channels else { return 0 };
@@ -120,7 +120,7 @@ impl Advice {
         simd: S,
         history: &History,
         channel: &ChannelState,
-        column: ColumnPlace,
+        column: FieldPlace,
     ) -> usize {
         let (transform, old) = (self.wanted.transform, self.wanted.indices);
         let (start, samples) = self.newest(history, column, MOST_FITTED);
@@ -143,10 +143,10 @@ impl Advice {
     }
 
     /// Whether a long column has so many misfits that a survey cannot wait.
-    fn has_misfits(&self, history: &History, channel: &ChannelState, column: ColumnPlace) -> bool {
+    fn has_misfits(&self, history: &History, channel: &ChannelState, column: FieldPlace) -> bool {
         const LOOKS: usize = 16;
         let (mut words, mut integers, map) = ([0; LOOKS], [0; LOOKS], self.wanted.transform.map);
-        let spread = ColumnPlace { stride: column.len / LOOKS * column.stride, ..column };
+        let spread = FieldPlace { stride: column.len / LOOKS * column.stride, ..column };
         spread.recall(history, channel.storage, map, &mut words);
         map.apply(channel.storage, &words, &mut integers);
         let misfits = words
@@ -199,7 +199,7 @@ pub(super) struct Adviser {
 
 impl Adviser {
     pub fn new(channels: usize) -> Self {
-        let settings = ChannelSettings { transform: Transform::FIRST, indices: [0; TAPS] };
+        let settings = FieldSettings { transform: Transform::FIRST, indices: [0; TAPS] };
         let advice = Advice {
             settings,
             screen: Screen::OPEN,
@@ -250,7 +250,7 @@ impl Adviser {
         simd: S,
         history: &History,
         channels: &[ChannelState],
-        column: impl Fn(&ChannelState) -> ColumnPlace,
+        column: impl Fn(&ChannelState) -> FieldPlace,
         budget: &mut Budget,
     ) {
         for index in (self.turn..channels.len()).chain(0..self.turn) {
@@ -272,7 +272,7 @@ impl Adviser {
         simd: S,
         history: &History,
         channels: &[ChannelState],
-        column: ColumnPlace,
+        column: FieldPlace,
     ) -> usize {
         let (index, mut work) = (channels.len() - 1, 0);
         if self.work_left == 0 {

@@ -1,6 +1,6 @@
 //! What both sides know of a channel.
 
-use super::column::ColumnPlace;
+use super::column::FieldPlace;
 use super::filter::{Filter, TAPS};
 use super::map::MISFIT;
 use super::packed::RiceLevel;
@@ -23,7 +23,7 @@ pub(super) enum News {
 
 /// What the encoder sends to change how a channel is coded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct ChannelSettings {
+pub(super) struct FieldSettings {
     pub transform: Transform,
     pub indices: [i8; TAPS],
 }
@@ -66,13 +66,13 @@ impl ChannelState {
     }
 
     #[inline(always)]
-    pub fn settings(&self) -> ChannelSettings {
-        ChannelSettings { transform: self.transform, indices: self.filter.indices() }
+    pub fn settings(&self) -> FieldSettings {
+        FieldSettings { transform: self.transform, indices: self.filter.indices() }
     }
 
     /// Takes new settings. A filter that was not active has kept no past.
     #[inline(never)]
-    pub fn change(&mut self, new: ChannelSettings) {
+    pub fn change(&mut self, new: FieldSettings) {
         self.is_cold |= new.transform != self.transform || !self.filter.is_active();
         self.transform = new.transform;
         self.filter.set_indices(new.indices);
@@ -81,7 +81,7 @@ impl ChannelState {
     /// Sets the trend, the filter's past and the level of the counts from the samples before the
     /// column, which both sides have.
     #[inline(never)]
-    pub fn warm_up(&mut self, history: &History, column: ColumnPlace) {
+    pub fn warm_up(&mut self, history: &History, column: FieldPlace) {
         let (mut words, mut counts) = ([0; WARM_UP], [0; WARM_UP]);
         let words = &mut words[..WARM_UP.min(column.depth(history))];
         column.back(words.len()).recall(history, self.storage, self.transform.map, words);

@@ -5,7 +5,7 @@ use alloc::{vec, vec::Vec};
 use super::bits::{LsbReader, LsbWriter, WRITER_SLACK};
 use super::channel::{ChannelState, News};
 use super::frames::FrameCoder;
-use super::image::{ImageCoder, Pixel};
+use super::image::{ImageCoder, PixelKind};
 use super::reading::ColumnReader;
 use super::segments::{MOST_VALUES, TILE};
 use super::words::Storage;
@@ -45,12 +45,12 @@ fn fields(layout: Layout) -> Vec<Storage> {
 }
 
 /// The pixel and the width of an image.
-fn image(layout: Layout) -> Option<(Pixel, usize)> {
+fn image(layout: Layout) -> Option<(PixelKind, usize)> {
     match layout {
-        Layout::Gray8(width) => Some((Pixel::Gray8, width.get())),
-        Layout::Gray16(order, width) => Some((Pixel::Gray16(order), width.get())),
-        Layout::Rgb8(width) => Some((Pixel::Rgb8, width.get())),
-        Layout::Rgba8(width) => Some((Pixel::Rgba8, width.get())),
+        Layout::Gray8(width) => Some((PixelKind::Gray8, width.get())),
+        Layout::Gray16(order, width) => Some((PixelKind::Gray16(order), width.get())),
+        Layout::Rgb8(width) => Some((PixelKind::Rgb8, width.get())),
+        Layout::Rgba8(width) => Some((PixelKind::Rgba8, width.get())),
         _ => None,
     }
 }

@@ -6,7 +6,7 @@ use crate::model::History;
 
 /// Where one channel's samples lie in a piece of a block.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct ColumnPlace {
+pub(super) struct FieldPlace {
     /// Where the first starts in the content.
     pub position: u64,
     /// The bytes of a frame.
@@ -15,7 +15,7 @@ pub(super) struct ColumnPlace {
     pub len: usize,
 }
 
-impl ColumnPlace {
+impl FieldPlace {
     /// How many samples before the first are certain to be in the history, on both sides, each with
     /// the eight bytes before it. An encoder's history is ahead by at most half its reach.
     pub fn depth(self, history: &History) -> usize {

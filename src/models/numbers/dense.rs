@@ -190,14 +190,18 @@ static SPREADS: [[[u32; 8]; 2]; MOST_LOW_BITS as usize + 1] = {
 
 /// Where unary codes end, modulo 64, after where one before them would. A reader may write a word's
 /// codes beyond those that it is asked for.
-type Ends = [u8; 1 + MOST_VALUES + 64 + 8];
+type PayloadEnds = [u8; 1 + MOST_VALUES + 64 + 8];
 
-/// The bits of a place in [`Ends`].
+/// The bits of a place in [`PayloadEnds`].
 const END_MASK: u8 = 63;
 
 /// Reads `count` unary codes.
 #[inline(always)]
-fn read_unary(input: &mut LsbReader<'_>, count: usize, ends: &mut Ends) -> Result<(), Invalid> {
+fn read_unary(
+    input: &mut LsbReader<'_>,
+    count: usize,
+    ends: &mut PayloadEnds,
+) -> Result<(), Invalid> {
     const EACH: u64 = 0x0101_0101_0101_0101;
     assert!(count <= MOST_VALUES);
     ends[0] = END_MASK;
@@ -236,7 +240,7 @@ pub(super) fn read_dense<S: Simd>(
     simd.vectorize(
         #[inline(always)]
         || {
-            let (mut levels, mut ends): (Levels, Ends) = ([0; _], [0; _]);
+            let (mut levels, mut ends): (Levels, PayloadEnds) = ([0; _], [0; _]);
             let levels = &mut levels[..groups.len()];
             read_unary(input, levels.len(), &mut ends)?;
             for (change, (end, before)) in levels.iter_mut().zip(ends[1..].iter().zip(&ends)) {

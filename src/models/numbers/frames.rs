@@ -7,7 +7,7 @@ use fearless_simd::Simd;
 use super::advice::Adviser;
 use super::bits::{LsbReader, LsbWriter};
 use super::channel::{ChannelState, News};
-use super::column::ColumnPlace;
+use super::column::FieldPlace;
 use super::reading::ColumnReader;
 use super::segments::TILE;
 use super::words::Storage;
@@ -79,11 +79,11 @@ impl Piece {
     }
 
     #[inline(always)]
-    fn column(self, channel: &ChannelState) -> ColumnPlace {
+    fn column(self, channel: &ChannelState) -> FieldPlace {
         let offset = usize::from(channel.offset);
         let first = if offset < self.phase { offset + self.stride } else { offset } - self.phase;
         let len = self.frames + usize::from(first < self.extra);
-        ColumnPlace { position: self.position + first as u64, stride: self.stride, len }
+        FieldPlace { position: self.position + first as u64, stride: self.stride, len }
     }
 }
 

@@ -22,14 +22,14 @@ const TRIAL_SHARE: usize = 4;
 
 /// How a pixel is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Pixel {
+pub(super) enum PixelKind {
     Gray8,
     Gray16(ByteOrder),
     Rgb8,
     Rgba8,
 }
 
-impl Pixel {
+impl PixelKind {
     pub fn planes(self) -> usize {
         match self {
             Self::Gray8 | Self::Gray16(_) => 1,
@@ -103,7 +103,7 @@ impl PixelPredictor {
 
 /// The coder of rows of pixels.
 pub(super) struct ImageCoder {
-    pixel: Pixel,
+    pixel: PixelKind,
     /// The pixels of a row, and the most of a piece.
     width: usize,
     most: usize,
@@ -119,12 +119,12 @@ pub(super) struct ImageCoder {
 
 impl ImageCoder {
     /// The most bytes that a decoder holds for each pixel of a piece: two rows, and the residuals.
-    pub fn bytes_a_pixel(pixel: Pixel) -> usize {
+    pub fn bytes_a_pixel(pixel: PixelKind) -> usize {
         pixel.planes() * (2 * 2 + 4) + Groups::BYTES_A_VALUE
     }
 
     /// A piece has at most `most_pixels`, a whole number of groups.
-    pub fn new(pixel: Pixel, width: usize, most_pixels: usize) -> Self {
+    pub fn new(pixel: PixelKind, width: usize, most_pixels: usize) -> Self {
         let (values, residuals, groups) = Default::default();
         Self { pixel, width, most: most_pixels, phase: 0, values, residuals, groups }
     }

@@ -6,7 +6,7 @@ use fearless_simd::Simd;
 
 use super::bits::LsbReader;
 use super::channel::{ChannelState, LONG, News};
-use super::column::ColumnPlace;
+use super::column::FieldPlace;
 use super::dense::read_dense;
 use super::filter::Filter;
 use super::groups::{Groups, grow};
@@ -47,7 +47,7 @@ impl ColumnReader {
         &mut self,
         simd: S,
         channel: &mut ChannelState,
-        (history, column, news): (&mut History, ColumnPlace, News),
+        (history, column, news): (&mut History, FieldPlace, News),
         input: &mut LsbReader<'_>,
     ) -> Result<(), Invalid> {
         let mut len = column.len;
@@ -121,7 +121,7 @@ impl ColumnReader {
 #[inline(never)]
 fn read_news(
     channel: &mut ChannelState,
-    column: ColumnPlace,
+    column: FieldPlace,
     input: &mut LsbReader<'_>,
 ) -> Result<usize, Invalid> {
     let mut settings = channel.settings();

@@ -5,8 +5,8 @@ use alloc::vec::Vec;
 use fearless_simd::Simd;
 
 use super::bits::LsbWriter;
-use super::channel::{ChannelSettings, ChannelState, LONG, News};
-use super::column::ColumnPlace;
+use super::channel::{ChannelState, FieldSettings, LONG, News};
+use super::column::FieldPlace;
 use super::dense::write_dense;
 use super::filter::Filter;
 use super::groups::{Groups, grow};
@@ -46,8 +46,8 @@ impl ColumnWriter {
         &mut self,
         simd: S,
         channel: &mut ChannelState,
-        (history, column): (&History, ColumnPlace),
-        (news, settings, screen): (News, ChannelSettings, &mut Screen),
+        (history, column): (&History, FieldPlace),
+        (news, settings, screen): (News, FieldSettings, &mut Screen),
         out: &mut LsbWriter<'_>,
     ) -> Result<Suitability, HasNews> {
         let old = channel.settings();
@@ -97,7 +97,7 @@ impl ColumnWriter {
         &mut self,
         channel: &mut ChannelState,
         history: &History,
-        column: ColumnPlace,
+        column: FieldPlace,
         screen: &mut Screen,
     ) -> usize {
         let transform = channel.transform;
@@ -182,7 +182,7 @@ impl ColumnWriter {
 }
 
 #[inline(never)]
-fn write_news(old: ChannelSettings, new: ChannelSettings, patched: usize, out: &mut LsbWriter<'_>) {
+fn write_news(old: FieldSettings, new: FieldSettings, patched: usize, out: &mut LsbWriter<'_>) {
     if out.flag(new.transform != old.transform) {
         new.transform.write(out);
     }

@@ -35,7 +35,7 @@ pub(super) struct Aim {
 
 /// What an entry said.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Found {
+pub(super) struct IndexHit {
     /// Whether it had the context's check. If not, the distance means nothing.
     pub is_known: bool,
     pub distance: u32,
@@ -52,17 +52,17 @@ impl Aim {
 
     /// How far before `end` the context last ended.
     #[inline(always)]
-    pub fn find(self, index: &Table<Line>, newest: u8, end: u64) -> Found {
+    pub fn find(self, index: &Table<Line>, newest: u8, end: u64) -> IndexHit {
         let (entry, check) = self.entry(newest);
-        Found::new(index[self.place].0[entry] ^ check, end)
+        IndexHit::new(index[self.place].0[entry] ^ check, end)
     }
 
     /// The same, and notes that it has now ended at `end`.
     #[inline(always)]
-    pub fn exchange(self, index: &mut Table<Line>, newest: u8, end: u64) -> Found {
+    pub fn exchange(self, index: &mut Table<Line>, newest: u8, end: u64) -> IndexHit {
         let (entry, check) = self.entry(newest);
         let entry = &mut index[self.place].0[entry];
-        Found::new(core::mem::replace(entry, check | end as u32 & POSITION) ^ check, end)
+        IndexHit::new(core::mem::replace(entry, check | end as u32 & POSITION) ^ check, end)
     }
 
     /// The context's entry in the line, and its check.
@@ -73,7 +73,7 @@ impl Aim {
     }
 }
 
-impl Found {
+impl IndexHit {
     #[inline(always)]
     fn new(position: u32, end: u64) -> Self {
         let distance = (end as u32).wrapping_sub(position) & POSITION;

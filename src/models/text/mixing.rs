@@ -4,11 +4,11 @@ use core::hint::select_unpredictable;
 
 use fearless_simd::{i16x16, prelude::*};
 
-use super::nibble::{self, Half, Lanes, Outcome, path, squash};
+use super::nibble::{self, Half, NibbleLanes, NibbleOutcome, path, squash};
 use super::sizes::{STRIDE, Sizes};
 use super::slots::{Bucket, DIRECT, Direct, Places, Spot, Way, visits_in};
 use super::table::{Room, Table, hash};
-use super::weights::{FAMILIARITIES, Inputs, Mix, STANDINGS, Weights};
+use super::weights::{FAMILIARITIES, Inputs, Mix, NibbleWeights, STANDINGS};
 use super::weights::{MOST_CONTEXTS, MOST_GUESSES, MOST_INPUTS};
 use crate::entropy::{Side, Starved};
 use crate::simd::apart_in_debug;
@@ -54,19 +54,19 @@ pub(super) const fn steps(length: u8, thresholds: &[u8]) -> u8 {
 
 /// A byte that may come next.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Guess {
+pub(super) struct ByteGuess {
     pub byte: u8,
     /// Which of its 64 own weights it takes.
     pub strength: u8,
 }
 
 /// What is known before a nibble.
-pub(super) struct Question {
+pub(super) struct NibbleQuestion {
     pub half: Half,
     /// The byte before this one.
     pub last: u8,
     /// The first leads.
-    pub guesses: [Guess; MOST_GUESSES],
+    pub guesses: [ByteGuess; MOST_GUESSES],
     /// How the lead has fared, from 0 to 6 for its slot, and from 1 to 4 for the first shared set.
     pub kind: u8,
     pub standing: u8,
@@ -85,22 +85,22 @@ struct Prediction<S: Simd> {
 
 /// All that learns from nibbles.
 #[derive(Debug)]
-pub(super) struct Mixer<R> {
+pub(super) struct NibbleMixer<R> {
     pub direct: Direct,
     pub hashed: Table<Bucket>,
-    pub weights: Weights<R>,
+    pub weights: NibbleWeights<R>,
 }
 
-impl<R: Mix> Mixer<R> {
+impl<R: Mix> NibbleMixer<R> {
     pub fn new(first: &Sizes<usize>, rooms: &Sizes<Room>) -> Self {
         Self {
             direct: Direct {
-                high: Table::new(Lanes::ZERO, first.high, rooms.high),
-                low: Table::new(Lanes::ZERO, first.low, rooms.low),
-                guess: Table::new(Lanes::ZERO, first.guess, rooms.guess),
+                high: Table::new(NibbleLanes::ZERO, first.high, rooms.high),
+                low: Table::new(NibbleLanes::ZERO, first.low, rooms.low),
+                guess: Table::new(NibbleLanes::ZERO, first.guess, rooms.guess),
             },
             hashed: Table::new(Bucket::EMPTY, first.hashed, rooms.hashed),
-            weights: Weights::new(),
+            weights: NibbleWeights::new(),
         }
     }
 
@@ -131,7 +131,7 @@ impl<R: Mix> Mixer<R> {
         &self,
         simd: S,
         side: &mut impl Side,
-        question: &Question,
+        question: &NibbleQuestion,
         given: u8,
     ) -> u8 {
         apart_in_debug(
@@ -148,7 +148,7 @@ impl<R: Mix> Mixer<R> {
         &mut self,
         simd: S,
         side: &mut impl Side,
-        question: &Question,
+        question: &NibbleQuestion,
         given: u8,
         then: impl FnOnce(&Table<Bucket>, u8),
     ) -> Result<u8, Starved> {
@@ -167,7 +167,7 @@ impl<R: Mix> Mixer<R> {
     }
 
     #[inline(always)]
-    fn predict<S: Simd>(&self, simd: S, question: &Question) -> Prediction<S> {
+    fn predict<S: Simd>(&self, simd: S, question: &NibbleQuestion) -> Prediction<S> {
         let (half, lead) = (question.half, question.guesses[0].byte);
         let (mut logits, mut own) = ([i16x16::splat(simd, 0); MOST_INPUTS], [0; MOST_INPUTS]);
 
@@ -196,7 +196,7 @@ impl<R: Mix> Mixer<R> {
 
     #[inline(always)]
     fn learn<S: Simd>(&mut self, simd: S, prediction: &Prediction<S>, spots: &Spots, nibble: u8) {
-        let (outcome, inputs) = (Outcome::new(simd, nibble), &prediction.inputs);
+        let (outcome, inputs) = (NibbleOutcome::new(simd, nibble), &prediction.inputs);
         self.weights.learn(simd, inputs, outcome, prediction.chances);
         let direct = self.direct.slots_mut(prediction.places);
         for (slot, &found) in direct.into_iter().zip(&inputs.logits) {

@@ -47,9 +47,9 @@ impl Half {
 /// Sixteen lanes in memory, never across a cache line.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(32))]
-pub(super) struct Lanes(pub [i16; 16]);
+pub(super) struct NibbleLanes(pub [i16; 16]);
 
-impl Lanes {
+impl NibbleLanes {
     pub const ZERO: Self = Self([0; 16]);
     pub const BYTES: usize = 32;
 
@@ -71,8 +71,8 @@ impl Lanes {
 }
 
 /// For each nibble, 1 or -1 in the lanes of its path, for a one or a zero.
-static PATHS: [Lanes; 16] = {
-    let mut paths = [Lanes::ZERO; 16];
+static PATHS: [NibbleLanes; 16] = {
+    let mut paths = [NibbleLanes::ZERO; 16];
     let mut at = 0;
     while at < 16 * 4 {
         let node = (16 + at / 4) >> (at % 4);
@@ -83,7 +83,7 @@ static PATHS: [Lanes; 16] = {
 };
 
 #[inline(always)]
-pub(super) fn path(nibble: u8) -> &'static Lanes {
+pub(super) fn path(nibble: u8) -> &'static NibbleLanes {
     &PATHS[usize::from(nibble % 16)]
 }
 
@@ -131,7 +131,7 @@ const RATES: [u8; 16] = [80, 50, 36, 28, 23, 20, 17, 15, 13, 12, 12, 12, 12, 12,
 
 /// What a nibble turned out to be, in the forms that learning needs.
 #[derive(Clone, Copy)]
-pub(super) struct Outcome<S: Simd> {
+pub(super) struct NibbleOutcome<S: Simd> {
     path: i16x16<S>,
     /// All ones where the path has a zero. It turns a logit into how much it favoured the outcome.
     zeros: i16x16<S>,
@@ -141,7 +141,7 @@ pub(super) struct Outcome<S: Simd> {
     count: i16x16<S>,
 }
 
-impl<S: Simd> Outcome<S> {
+impl<S: Simd> NibbleOutcome<S> {
     #[inline(always)]
     pub fn new(simd: S, nibble: u8) -> Self {
         let path = path(nibble).load(simd);
@@ -194,7 +194,8 @@ mod tests {
         let bound = CERTAIN + COUNT;
         for lane in -bound..=bound {
             for nibble in [0, 15] {
-                let taught = Outcome::new(simd, nibble).teach(simd, i16x16::splat(simd, lane));
+                let taught =
+                    NibbleOutcome::new(simd, nibble).teach(simd, i16x16::splat(simd, lane));
                 assert!((-bound..=bound).contains(&taught[1]), "{lane}");
                 assert_eq!(taught[5], lane, "lane 5 is off both paths");
             }

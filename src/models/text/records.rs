@@ -9,7 +9,7 @@ const FIELDS: usize = SET_ROWS;
 
 /// Where the content stands in a line of separated fields.
 #[derive(Clone, Debug)]
-pub(super) struct Fields {
+pub(super) struct TextFields {
     /// Where each field last began.
     starts: [u32; FIELDS],
     pub number: usize,
@@ -17,7 +17,7 @@ pub(super) struct Fields {
     pub above: u32,
 }
 
-impl Fields {
+impl TextFields {
     pub const NEW: Self = Self { starts: [0; FIELDS], number: 0, above: 0 };
 
     /// Moves past `byte`, which ends at `end`.

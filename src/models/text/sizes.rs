@@ -1,15 +1,15 @@
 //! The tables that every `text` model has, and the terms in which they grow.
 
-use super::nibble::Lanes;
+use super::nibble::NibbleLanes;
 
 /// The tables grow after every so many bytes.
 pub(super) const TICK: u64 = 128;
 /// The most bytes that a table grows by in one tick.
 pub(super) const STRIDE: usize = 32 << 10;
 /// The sizes at which the direct tables have a place for every context, and the most for trust.
-pub(super) const FULL_HIGH: usize = 256 * Lanes::BYTES;
-pub(super) const FULL_LOW: usize = 4096 * Lanes::BYTES;
-pub(super) const FULL_GUESS: usize = 4096 * Lanes::BYTES;
+pub(super) const FULL_HIGH: usize = 256 * NibbleLanes::BYTES;
+pub(super) const FULL_LOW: usize = 4096 * NibbleLanes::BYTES;
+pub(super) const FULL_GUESS: usize = 4096 * NibbleLanes::BYTES;
 pub(super) const FULL_TRUST: usize = 32 << 10;
 
 /// A figure for each table.

@@ -4,7 +4,7 @@ use core::hint::select_unpredictable;
 
 use fearless_simd::{Simd, i16x16};
 
-use super::nibble::{COUNT, Half, Lanes};
+use super::nibble::{COUNT, Half, NibbleLanes};
 use super::table::Table;
 use crate::simd::prefetch;
 
@@ -13,7 +13,7 @@ const ROOT: usize = 1;
 
 /// How many times a slot has been visited, up to [`COUNT`].
 #[inline(always)]
-fn visits(slot: &Lanes) -> usize {
+fn visits(slot: &NibbleLanes) -> usize {
     usize::from((slot.0[ROOT] & COUNT) as u16)
 }
 
@@ -28,11 +28,11 @@ pub(super) fn visits_in<S: Simd>(slot: i16x16<S>) -> usize {
 #[derive(Debug)]
 pub(super) struct Direct {
     /// For the high nibble, under the last byte.
-    pub high: Table<Lanes>,
+    pub high: Table<NibbleLanes>,
     /// For the low nibble, under the high one and the last byte.
-    pub low: Table<Lanes>,
+    pub low: Table<NibbleLanes>,
     /// Under this nibble of the guess, its kind, and its other nibble.
-    pub guess: Table<Lanes>,
+    pub guess: Table<NibbleLanes>,
 }
 
 /// How many kinds of leading guess the slots tell apart.
@@ -68,13 +68,13 @@ impl Direct {
     }
 
     #[inline(always)]
-    pub fn slots(&self, places: Places) -> [&Lanes; DIRECT] {
+    pub fn slots(&self, places: Places) -> [&NibbleLanes; DIRECT] {
         let by_last = if places.half == Half::High { &self.high } else { &self.low };
         [&by_last[places.by_last], &self.guess[places.by_guess]]
     }
 
     #[inline(always)]
-    pub fn slots_mut(&mut self, places: Places) -> [&mut Lanes; DIRECT] {
+    pub fn slots_mut(&mut self, places: Places) -> [&mut NibbleLanes; DIRECT] {
         let by_last = if places.half == Half::High { &mut self.high } else { &mut self.low };
         [&mut by_last[places.by_last], &mut self.guess[places.by_guess]]
     }
@@ -89,7 +89,7 @@ const NEXT: u64 = 1 << 48 | 1;
 /// Two hashed slots on one cache line. A new context takes the one with fewer visits.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
-pub(super) struct Bucket([Lanes; 2]);
+pub(super) struct Bucket([NibbleLanes; 2]);
 
 /// Where a hashed context belongs.
 #[derive(Clone, Copy, Default)]
@@ -117,13 +117,13 @@ pub(super) struct Way {
 }
 
 impl Bucket {
-    pub const EMPTY: Self = Self([Lanes::ZERO; 2]);
+    pub const EMPTY: Self = Self([NibbleLanes::ZERO; 2]);
 
     /// The context's slot. It is empty if the context is new.
     #[inline(always)]
     pub fn find<S: Simd>(&self, simd: S, spot: Spot) -> (i16x16<S>, Way) {
         // Zero for the context's own slot, else more the more it is worth keeping.
-        let worth = |slot: &Lanes| {
+        let worth = |slot: &NibbleLanes| {
             select_unpredictable(slot.0[CHECK] as u16 == spot.check, 0, visits(slot) + 1)
         };
         let (first, second) = (worth(&self.0[0]), worth(&self.0[1]));

@@ -5,7 +5,7 @@ use core::hint::select_unpredictable;
 use super::index::order;
 use super::mixing::Keys;
 use super::past::Past;
-use super::records::{Fields, Stride};
+use super::records::{Stride, TextFields};
 use crate::format::GOLDEN;
 
 #[derive(Clone, Debug)]
@@ -16,7 +16,7 @@ pub(super) struct Structure {
     punctuation: u32,
     /// The last two bytes that followed each byte.
     followers: [u16; 256],
-    fields: Fields,
+    fields: TextFields,
     stride: Stride,
 }
 
@@ -25,7 +25,7 @@ impl Structure {
         word: 0,
         punctuation: 0,
         followers: [0; 256],
-        fields: Fields::NEW,
+        fields: TextFields::NEW,
         stride: Stride::NEW,
     };
 

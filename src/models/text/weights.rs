@@ -6,7 +6,7 @@ use core::marker::PhantomData;
 
 use fearless_simd::{i16x16, prelude::*};
 
-use super::nibble::{COUNT, Half, Lanes, Outcome};
+use super::nibble::{COUNT, Half, NibbleLanes, NibbleOutcome};
 use super::slots::DIRECT;
 use crate::simd::mul_round;
 
@@ -64,19 +64,19 @@ pub(super) struct Inputs<S: Simd> {
 /// An input's weight is a sum: one chosen by its own confidence, and one from each shared set. All
 /// of them take the same step, so several sets cost one product and one error.
 #[derive(Clone, Debug)]
-pub(super) struct Weights<R> {
+pub(super) struct NibbleWeights<R> {
     /// The shared sets, and then the own weights.
-    all: Vec<Lanes>,
+    all: Vec<NibbleLanes>,
     rate: i16,
     mix: PhantomData<R>,
 }
 
-impl<R: Mix> Weights<R> {
+impl<R: Mix> NibbleWeights<R> {
     const SET: usize = 2 * SET_ROWS * R::INPUTS;
     const OWN_SLOTS: usize = R::SETS * Self::SET;
     const OWN_GUESSES: usize = Self::OWN_SLOTS + R::SLOTS * SLOT_WEIGHTS;
     const LEN: usize = Self::OWN_GUESSES + R::GUESSES * GUESS_WEIGHTS;
-    pub const BYTES: usize = Lanes::BYTES * Self::LEN;
+    pub const BYTES: usize = NibbleLanes::BYTES * Self::LEN;
 
     pub fn new() -> Self {
         let first = |at| {
@@ -85,7 +85,7 @@ impl<R: Mix> Weights<R> {
                 input if input < R::SLOTS => FIRST_SLOTS_WEIGHT / R::SLOTS as i16,
                 _ => R::GUESS_WEIGHT,
             };
-            Lanes([sum / R::SETS as i16; 16])
+            NibbleLanes([sum / R::SETS as i16; 16])
         };
         Self { all: (0..Self::LEN).map(first).collect(), rate: Self::rate(0), mix: PhantomData }
     }
@@ -134,7 +134,7 @@ impl<R: Mix> Weights<R> {
         &mut self,
         simd: S,
         inputs: &Inputs<S>,
-        outcome: Outcome<S>,
+        outcome: NibbleOutcome<S>,
         chances: i16x16<S>,
     ) {
         let (error, all) = (outcome.error(simd, chances, self.rate), &mut self.all[..Self::LEN]);

@@ -24,7 +24,7 @@ pub(super) fn starts_stream(bytes: &[u8]) -> bool {
 
 /// How a stream ended. The wire then stands where the search should go on.
 #[derive(Debug)]
-pub(super) enum Ending {
+pub(super) enum AttemptEnd {
     Finished,
     /// It stops at a flush, or elsewhere, after this content that no check covers.
     AtFlush(Vec<u8>),
@@ -88,7 +88,7 @@ impl Attempt {
     }
 
     /// Makes one call of the core, or finds more wire for it.
-    pub fn step(&mut self, wire: &mut Lookahead<impl Read>) -> io::Result<Option<Ending>> {
+    pub fn step(&mut self, wire: &mut Lookahead<impl Read>) -> io::Result<Option<AttemptEnd>> {
         let ending = if self.needs_input { self.search(wire)? } else { self.decode(wire) };
         if ending.is_some() && wire.position() == self.start && starts_stream(wire.buffered()) {
             // The search must not find this header again.
@@ -106,7 +106,7 @@ impl Attempt {
         matches!(self.decoder.check_end(), Err(Error::Unfinished { .. }))
     }
 
-    fn search(&mut self, wire: &mut Lookahead<impl Read>) -> io::Result<Option<Ending>> {
+    fn search(&mut self, wire: &mut Lookahead<impl Read>) -> io::Result<Option<AttemptEnd>> {
         let (offset, kept) = (self.offset(), (self.offset() - wire.position()) as usize);
         let bytes = &wire.fill(kept + HEADER_LEN)?[kept..];
         let may_start =
@@ -127,7 +127,7 @@ impl Attempt {
         Ok(None)
     }
 
-    fn decode(&mut self, wire: &mut Lookahead<impl Read>) -> Option<Ending> {
+    fn decode(&mut self, wire: &mut Lookahead<impl Read>) -> Option<AttemptEnd> {
         let (offset, position) = (self.offset(), wire.position());
         let input = (offset - position) as usize..(self.searched_to - position) as usize;
         if self.piece.is_empty() {
@@ -136,7 +136,7 @@ impl Attempt {
         let progress = match self.decoder.decode(&wire.buffered()[input], &mut self.piece) {
             Ok(progress) => progress,
             Err(_) if self.before_header.is_some() => return Some(self.stop_short()),
-            Err(error) => return Some(Ending::Failed(error)),
+            Err(error) => return Some(AttemptEnd::Failed(error)),
         };
         self.held.extend_from_slice(&self.piece[..progress.produced]);
         let checked = self.decoder.total_checked().min(self.decoder.total_out());
@@ -147,7 +147,7 @@ impl Attempt {
             wire.consume((self.offset() - position) as usize);
         }
         match progress.stop {
-            Stop::Finished => return Some(Ending::Finished),
+            Stop::Finished => return Some(AttemptEnd::Finished),
             Stop::NeedsInput => self.needs_input = true,
             Stop::NeedsRoom | Stop::Yield | Stop::Flushed => {}
         }
@@ -155,14 +155,14 @@ impl Attempt {
     }
 
     /// Ends the stream at the first possible header since the last check, or else here.
-    fn stop_short(&mut self) -> Ending {
+    fn stop_short(&mut self) -> AttemptEnd {
         let end = self.before_header.unwrap_or(self.decoder.total_out());
         self.held.truncate((end - self.taken) as usize);
         let unchecked = self.held.split_off((self.checked - self.taken) as usize);
         if self.before_header.is_none() && self.rests() {
-            Ending::AtFlush(unchecked)
+            AttemptEnd::AtFlush(unchecked)
         } else {
-            Ending::Cut(unchecked)
+            AttemptEnd::Cut(unchecked)
         }
     }
 }

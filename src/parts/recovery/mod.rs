@@ -6,7 +6,7 @@ use alloc::{boxed::Box, collections::VecDeque, vec::Vec};
 use core::ops::Range;
 use std::io::{self, Read};
 
-use self::attempt::{Attempt, Ending, starts_stream};
+use self::attempt::{Attempt, AttemptEnd, starts_stream};
 use super::error::PartError;
 use super::lookahead::Lookahead;
 use super::part::Part;
@@ -194,25 +194,25 @@ impl<R: Read> Recovery<R> {
         Ok(true)
     }
 
-    fn end_stream(&mut self, attempt: &Attempt, ending: Ending) -> io::Result<()> {
+    fn end_stream(&mut self, attempt: &Attempt, ending: AttemptEnd) -> io::Result<()> {
         let (part, offset) = (self.part.take(), self.wire.position());
         let cause = match ending {
-            Ending::Finished => {
+            AttemptEnd::Finished => {
                 self.end_loss(attempt.start);
                 self.next_start = part.map(|part| part.content_start + attempt.checked());
                 return Ok(());
             }
-            Ending::AtFlush(unchecked) if part.is_none() => {
+            AttemptEnd::AtFlush(unchecked) if part.is_none() => {
                 self.report(attempt.start, Recovered::Unfinished { offset, unchecked });
                 return Ok(());
             }
-            Ending::AtFlush(content) | Ending::Cut(content) => {
+            AttemptEnd::AtFlush(content) | AttemptEnd::Cut(content) => {
                 if !content.is_empty() {
                     self.report(attempt.start, Recovered::Doubtful(content));
                 }
                 Error::Truncated { offset }.into()
             }
-            Ending::Failed(error) => PartError::of_stream(error, attempt.start, self.total_out),
+            AttemptEnd::Failed(error) => PartError::of_stream(error, attempt.start, self.total_out),
         };
         let loss = self.lose(attempt.checked_at(), cause);
         let Some(part) = part else { return Ok(()) };

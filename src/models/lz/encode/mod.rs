@@ -9,7 +9,7 @@ use alloc::{boxed::Box, vec::Vec};
 use self::long::Arrays;
 use self::short::Undo;
 use super::codes::{Alphabets, LzCodes};
-use super::search::lookback::Lookback;
+use super::search::lookback::MatchWindow;
 use super::search::{Finder, Parsed};
 use super::sequence::Recent;
 use crate::entropy::prefix::WriteTable;
@@ -67,7 +67,7 @@ impl LzEncoder {
         payload: &mut Vec<u8>,
         budget: &mut Budget,
     ) -> Outcome {
-        let lookback = Lookback::of(history, len, self.longest_block);
+        let lookback = MatchWindow::of(history, len, self.longest_block);
         if self.parsed.is_none() {
             self.finder.begin(history, lookback, self.recent, budget);
         }

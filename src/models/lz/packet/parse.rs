@@ -4,9 +4,9 @@ use alloc::{vec, vec::Vec};
 
 use fearless_simd::Simd;
 
-use crate::models::lz::search::index::{Index, ShortKey, long_hash};
+use crate::models::lz::search::index::{HashIndex, ShortKey, long_hash};
 use crate::models::lz::search::lazy::{PricedMatch, recent_price, sent_price};
-use crate::models::lz::search::lookback::{Lookback, LzMatch, Sequences, common};
+use crate::models::lz::search::lookback::{LzMatch, MatchWindow, Sequences, common};
 use crate::models::lz::sequence::{LEAST_MATCH, Recent};
 use crate::simd::vectorized;
 
@@ -28,13 +28,13 @@ const SKIP_SHIFT: u32 = 5;
 #[derive(Debug)]
 pub(super) struct IndexedPrimer {
     padded: Vec<u8>,
-    index: Index<SHORT, LONG>,
+    index: HashIndex<SHORT, LONG>,
 }
 
 impl IndexedPrimer {
     pub fn new(primer: &[u8]) -> Self {
         let padded = [primer, &[0; PADDING]].concat();
-        Self { index: Index::of(Lookback::flat(&padded, primer.len()), KEY), padded }
+        Self { index: HashIndex::of(MatchWindow::flat(&padded, primer.len()), KEY), padded }
     }
 
     #[inline(always)]
@@ -72,8 +72,8 @@ impl PacketParser {
             let searcher = PacketSearch {
                 simd,
                 index: &dictionary.index,
-                primer: Lookback::flat(&dictionary.padded, dictionary.primer().len()),
-                message: Lookback::flat(&self.padded, message.len()),
+                primer: MatchWindow::flat(&dictionary.padded, dictionary.primer().len()),
+                message: MatchWindow::flat(&self.padded, message.len()),
                 own: self.own.first_chunk_mut().expect("the table was allocated"),
                 base: self.base,
             };
@@ -86,9 +86,9 @@ impl PacketParser {
 
 struct PacketSearch<'a, S> {
     simd: S,
-    index: &'a Index<SHORT, LONG>,
-    primer: Lookback<'a>,
-    message: Lookback<'a>,
+    index: &'a HashIndex<SHORT, LONG>,
+    primer: MatchWindow<'a>,
+    message: MatchWindow<'a>,
     own: &'a mut [u32; 1 << OWN_BITS],
     base: u32,
 }
@@ -122,7 +122,7 @@ impl<'a, S: Simd> PacketSearch<'a, S> {
 
     /// The bytes that `distance` leads to from `at`, and the index in them.
     #[inline(always)]
-    fn source(&self, at: usize, distance: u32) -> (Lookback<'a>, usize) {
+    fn source(&self, at: usize, distance: u32) -> (MatchWindow<'a>, usize) {
         match at.checked_sub(distance as usize) {
             Some(from) => (self.message, from),
             None => (self.primer, (self.primer.end + at).saturating_sub(distance as usize)),
@@ -184,7 +184,7 @@ impl<'a, S: Simd> PacketSearch<'a, S> {
     fn weigh(
         &self,
         offer: &mut PricedMatch,
-        source: Lookback<'_>,
+        source: MatchWindow<'_>,
         from: usize,
         distance: u32,
         price: i32,

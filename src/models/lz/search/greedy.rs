@@ -3,7 +3,7 @@
 use fearless_simd::Simd;
 
 use super::index::{OpenIndex, long_hash};
-use super::lookback::{Lookback, LzMatch, Sequences};
+use super::lookback::{LzMatch, MatchWindow, Sequences};
 use crate::simd::vectorized;
 
 /// The shortest match that is taken.
@@ -15,7 +15,7 @@ const SKIP_SHIFT: u32 = 6;
 #[inline(never)]
 pub(super) fn parse<const LONG: bool>(
     tables: OpenIndex<'_, 1, 1>,
-    lookback: Lookback<'_>,
+    lookback: MatchWindow<'_>,
     limit: usize,
     parse: &mut Sequences,
 ) {
@@ -78,7 +78,7 @@ pub(super) fn parse<const LONG: bool>(
 fn improved<S: Simd>(
     simd: S,
     tables: &mut OpenIndex<'_, 1, 1>,
-    lookback: Lookback<'_>,
+    lookback: MatchWindow<'_>,
     mut best: LzMatch,
     anchor: usize,
 ) -> LzMatch {

@@ -1,6 +1,6 @@
 //! The places of the history, by a short key and by a long one.
 
-use super::lookback::Lookback;
+use super::lookback::MatchWindow;
 use super::table::{HashTable, OpenTable};
 use crate::format::GOLDEN;
 use crate::model::{Budget, History};
@@ -46,14 +46,14 @@ pub(super) struct IndexUse {
 
 /// A hash of the long key at `at`.
 #[inline(always)]
-pub(in crate::models::lz) fn long_hash(lookback: Lookback<'_>, at: usize) -> u64 {
+pub(in crate::models::lz) fn long_hash(lookback: MatchWindow<'_>, at: usize) -> u64 {
     let (first, last) = (lookback.word(at), lookback.word(at + LONG_KEY - 8));
     first.wrapping_mul(GOLDEN).wrapping_add(last.wrapping_mul(GOLDEN.swap_bytes() | 1))
 }
 
 /// Two tables with so many places for each hash.
 #[derive(Debug, Default)]
-pub(in crate::models::lz) struct Index<const SHORT: usize, const LONG: usize> {
+pub(in crate::models::lz) struct HashIndex<const SHORT: usize, const LONG: usize> {
     pub short: HashTable<SHORT>,
     pub long: HashTable<LONG>,
     /// The end of the last block that was parsed with it.
@@ -68,9 +68,9 @@ pub(in crate::models::lz) struct OpenIndex<'a, const SHORT: usize, const LONG: u
     pub key: ShortKey,
 }
 
-impl<const SHORT: usize, const LONG: usize> Index<SHORT, LONG> {
+impl<const SHORT: usize, const LONG: usize> HashIndex<SHORT, LONG> {
     /// An index of every place in a flat lookback.
-    pub fn of(lookback: Lookback<'_>, key: ShortKey) -> Self {
+    pub fn of(lookback: MatchWindow<'_>, key: ShortKey) -> Self {
         let (mut index, entries) = (Self::default(), lookback.reach().max(LEAST_ENTRIES));
         index.short.grow(entries);
         index.long.grow(entries);
@@ -85,7 +85,7 @@ impl<const SHORT: usize, const LONG: usize> Index<SHORT, LONG> {
     pub(super) fn open(
         &mut self,
         history: &History,
-        lookback: Lookback<'_>,
+        lookback: MatchWindow<'_>,
         sizes: IndexUse,
         budget: &mut Budget,
     ) -> OpenIndex<'_, SHORT, LONG> {
@@ -125,14 +125,14 @@ impl<const SHORT: usize, const LONG: usize> Index<SHORT, LONG> {
 
 impl<const SHORT: usize, const LONG: usize> OpenIndex<'_, SHORT, LONG> {
     #[inline(always)]
-    pub fn enter(&mut self, lookback: Lookback<'_>, at: usize) {
+    pub fn enter(&mut self, lookback: MatchWindow<'_>, at: usize) {
         self.short.insert(self.key.hash(lookback.word(at)), at);
         self.long.insert(long_hash(lookback, at), at);
     }
 
     /// Enters places among the last `age` before the lookback's block.
     #[cold]
-    fn catch_up(mut self, lookback: Lookback<'_>, mut age: usize, budget: &mut Budget) {
+    fn catch_up(mut self, lookback: MatchWindow<'_>, mut age: usize, budget: &mut Budget) {
         while age > 0 {
             self.enter(lookback, lookback.before(lookback.start, age as u32));
             age -= 1 + age / THINNING;

@@ -5,7 +5,7 @@ use core::hint::select_unpredictable;
 use fearless_simd::Simd;
 
 use super::index::{OpenIndex, long_hash};
-use super::lookback::{Lookback, LzMatch, Sequences};
+use super::lookback::{LzMatch, MatchWindow, Sequences};
 use crate::models::lz::sequence::{LEAST_MATCH, Recent};
 use crate::simd::{prefetch, vectorized};
 
@@ -72,7 +72,7 @@ pub(in crate::models::lz) fn recent_price(rank: usize) -> i32 {
 #[inline(never)]
 pub(super) fn parse<const SHORT: usize, const LONG: usize>(
     tables: OpenIndex<'_, SHORT, LONG>,
-    lookback: Lookback<'_>,
+    lookback: MatchWindow<'_>,
     limit: usize,
     tries: Tries,
     literal_price: u32,
@@ -86,7 +86,7 @@ pub(super) fn parse<const SHORT: usize, const LONG: usize>(
 struct LazyParser<'a, S, const SHORT: usize, const LONG: usize> {
     simd: S,
     tables: OpenIndex<'a, SHORT, LONG>,
-    lookback: Lookback<'a>,
+    lookback: MatchWindow<'a>,
     tries: Tries,
     literal_price: u32,
 }

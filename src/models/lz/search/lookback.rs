@@ -39,7 +39,7 @@ impl LzMatch {
 
 /// The ring of the history, in which places are indices.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::models::lz) struct Lookback<'a> {
+pub(in crate::models::lz) struct MatchWindow<'a> {
     pub ring: &'a [u8],
     /// Turns a difference of indices into an index or a distance. Until the ring has been filled
     /// once, what lies before the first byte lands beyond any ring.
@@ -52,7 +52,7 @@ pub(in crate::models::lz) struct Lookback<'a> {
     pub end: usize,
 }
 
-impl<'a> Lookback<'a> {
+impl<'a> MatchWindow<'a> {
     /// For a block of the newest `len` bytes, in a stream whose blocks have at most `most`.
     #[inline(always)]
     pub fn of(history: &'a History, len: usize, most: usize) -> Self {

@@ -8,9 +8,9 @@ mod table;
 
 use alloc::vec::Vec;
 
-use self::index::{Index, IndexUse, ShortKey};
+use self::index::{HashIndex, IndexUse, ShortKey};
 use self::lazy::Tries;
-use self::lookback::{Lookback, Sequences};
+use self::lookback::{MatchWindow, Sequences};
 use super::sequence::Recent;
 use crate::model::{Budget, FarIndex, History, Parse};
 use crate::simd::vectorized;
@@ -93,9 +93,9 @@ pub(super) enum Parsed {
 #[derive(Debug, Default)]
 pub(super) struct Finder {
     pub parse: Sequences,
-    quick: Index<1, 1>,
-    medium: Index<8, 4>,
-    deep: Index<16, 16>,
+    quick: HashIndex<1, 1>,
+    medium: HashIndex<8, 4>,
+    deep: HashIndex<16, 16>,
     far: FarIndex,
     /// The block's far matches that the parse has not reached, the last first.
     far_matches: Vec<FarMatch>,
@@ -107,7 +107,7 @@ impl Finder {
     pub fn begin(
         &mut self,
         history: &History,
-        lookback: Lookback<'_>,
+        lookback: MatchWindow<'_>,
         recent: Recent,
         budget: &mut Budget,
     ) {
@@ -118,7 +118,12 @@ impl Finder {
     }
 
     #[inline(never)]
-    fn find_far_matches(&mut self, history: &History, lookback: Lookback<'_>, budget: &mut Budget) {
+    fn find_far_matches(
+        &mut self,
+        history: &History,
+        lookback: MatchWindow<'_>,
+        budget: &mut Budget,
+    ) {
         let cells = self.far.pending(history).min(MOST_CELLS);
         budget.spend(cells * FarIndex::CELL_WORK);
         let (first, mut free) =
@@ -149,7 +154,7 @@ impl Finder {
     pub fn resume(
         &mut self,
         history: &History,
-        lookback: Lookback<'_>,
+        lookback: MatchWindow<'_>,
         search: Parse,
         literal_price: u32,
         budget: &mut Budget,

@@ -10,7 +10,7 @@ use super::recipe::{MOST_MATCHES, Recipe};
 use super::streak::Streak;
 use crate::model::History;
 use crate::models::text::index::{Aim, Line};
-use crate::models::text::mixing::{Guess, Question, Spots};
+use crate::models::text::mixing::{ByteGuess, NibbleQuestion, Spots};
 use crate::models::text::nibble::Half;
 use crate::models::text::table::Table;
 use crate::models::text::weights::MOST_GUESSES;
@@ -52,18 +52,18 @@ impl<R: Recipe> Cursor<R> {
 
     /// What the mixer is asked for a nibble, after a flag has `refused` the lead's guess or not.
     #[inline(always)]
-    pub fn question(&self, half: Half, refused: bool, recipe: &R, spots: Spots) -> Question {
+    pub fn question(&self, half: Half, refused: bool, recipe: &R, spots: Spots) -> NibbleQuestion {
         let traits = |of: &Match| {
             let is_refused = refused & (of.guess == self.lead().guess);
             select_unpredictable(is_refused, Streak::REFUSED, of.streak).traits()
         };
-        let mut guesses = [Guess::default(); MOST_GUESSES];
+        let mut guesses = [ByteGuess::default(); MOST_GUESSES];
         for (guess, each) in guesses.iter_mut().zip(self.matches()) {
-            *guess = Guess { byte: each.guess, strength: traits(each).strength };
+            *guess = ByteGuess { byte: each.guess, strength: traits(each).strength };
         }
         let (kind, standing) = (traits(self.lead()).kind, traits(self.lead()).standing);
         let (last, selector) = (self.recent as u8, recipe.selector());
-        Question { half, last, guesses, kind, standing, selector, spots }
+        NibbleQuestion { half, last, guesses, kind, standing, selector, spots }
     }
 
     /// Catches up with bytes that other models coded.

@@ -12,14 +12,14 @@ pub(super) const COMPARED: u8 = 32;
 
 /// How a match looks for its places.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::models::text) struct Search {
+pub(in crate::models::text) struct MatchSearch {
     /// The bytes of context that the index is asked for, and that a candidate must share.
     pub order: u8,
     /// A match of this length takes no candidates.
     pub enough: u8,
 }
 
-impl Search {
+impl MatchSearch {
     /// Finds the line of the index that the next byte's end belongs to, and starts to fetch it.
     #[inline(always)]
     pub fn aim<S: Simd>(self, simd: S, index: &Table<Line>, recent: u64) -> Aim {
@@ -63,7 +63,7 @@ impl Match {
     #[inline(always)]
     pub fn seek(
         &mut self,
-        search: Search,
+        search: MatchSearch,
         aim: Aim,
         index: &mut Table<Line>,
         recent: u64,

@@ -5,7 +5,7 @@ use fearless_simd::Simd;
 use super::recipe::Recipe;
 use super::sizes;
 use super::state::Text;
-use super::step::Stop;
+use super::step::RunEnd;
 use crate::entropy::Side;
 use crate::model::{Delimiting, Entry, Halt, History, Prepared, Primer, Setup, Span, SymbolModel};
 use crate::models::text::primed;
@@ -48,7 +48,7 @@ impl<R: Recipe> SymbolModel for Text<R> {
             if coded == due {
                 span.budget.spend(self.tick());
             }
-            if stop? == Stop::Delimiter || span.left() == 0 || span.budget.is_spent() {
+            if stop? == RunEnd::Delimiter || span.left() == 0 || span.budget.is_spent() {
                 return Ok(());
             }
         }

@@ -1,6 +1,6 @@
 //! What sets the two efforts apart: their contexts, their matches and their gates.
 
-use super::matcher::{COMPARED, Search};
+use super::matcher::{COMPARED, MatchSearch};
 use crate::model::History;
 use crate::models::text::index::order;
 use crate::models::text::mixing::Keys;
@@ -14,7 +14,7 @@ const MATCH_WEIGHT: i16 = 6750;
 pub(in crate::models::text) trait Recipe: Mix {
     const NEW: Self;
     /// One for each match. The first leads: its guess is the one that is flagged.
-    const SEARCHES: &[Search];
+    const SEARCHES: &[MatchSearch];
     /// The trust that a guess needs to be flagged.
     const GATE: u32;
     /// The work of any byte, and what mixing adds to it.
@@ -45,7 +45,7 @@ impl Mix for Normal {
 
 impl Recipe for Normal {
     const NEW: Self = Self;
-    const SEARCHES: &[Search] = &[Search { order: 7, enough: 7 }];
+    const SEARCHES: &[MatchSearch] = &[MatchSearch { order: 7, enough: 7 }];
     const GATE: u32 = 56_000;
     const WORK: (usize, usize) = (12, 110);
 
@@ -70,8 +70,8 @@ impl Mix for Best {
 
 impl Recipe for Best {
     const NEW: Self = Self(Structure::NEW);
-    const SEARCHES: &[Search] =
-        &[Search { order: 8, enough: COMPARED }, Search { order: 4, enough: 4 }];
+    const SEARCHES: &[MatchSearch] =
+        &[MatchSearch { order: 8, enough: COMPARED }, MatchSearch { order: 4, enough: 4 }];
     const GATE: u32 = 63_000;
     const WORK: (usize, usize) = (30, 350);
 

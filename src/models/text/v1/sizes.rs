@@ -4,7 +4,7 @@ use super::recipe::Recipe;
 use crate::format::Memory;
 use crate::models::text::sizes::{FULL_GUESS, FULL_HIGH, FULL_LOW, FULL_TRUST, Growth, Sizes};
 use crate::models::text::table::Room;
-use crate::models::text::weights::Weights;
+use crate::models::text::weights::NibbleWeights;
 
 /// The tables keep their first sizes for this many bytes, which is all that most connections carry.
 const YOUTH: u64 = 4096;
@@ -37,7 +37,7 @@ pub(super) fn footprint(memory: Memory) -> usize {
 /// Each table's part of the footprint, if the class is large enough for the recipe.
 pub(super) fn rooms<R: Recipe>(memory: Memory) -> Option<Sizes<Room>> {
     let copied = MOST_COPIED.min(memory.bytes() / 16);
-    let all = footprint(memory).checked_sub(STATE + Weights::<R>::BYTES + copied)?;
+    let all = footprint(memory).checked_sub(STATE + NibbleWeights::<R>::BYTES + copied)?;
     if all < LEAST_ROOM * R::CONTEXTS {
         return None;
     }

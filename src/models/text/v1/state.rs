@@ -6,7 +6,7 @@ use super::recipe::{Best, Recipe};
 use super::sizes::{self, FIRST};
 use crate::format::Memory;
 use crate::models::text::index::Line;
-use crate::models::text::mixing::Mixer;
+use crate::models::text::mixing::NibbleMixer;
 use crate::models::text::nibble::Half;
 use crate::models::text::primed::Primable;
 use crate::models::text::sizes::{STRIDE, Sizes};
@@ -17,25 +17,25 @@ use crate::models::text::trust::Trust;
 /// How far the next byte has come. The flag and each nibble are steps of their own, so that the
 /// high nibble can learn while the slots of the low one are on their way from memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Stage {
+pub(super) struct ByteStage {
     /// Whether a flag has said that the byte is not the leading guess.
     pub refused: bool,
     pub half: Half,
 }
 
-impl Stage {
+impl ByteStage {
     pub const START: Self = Self { refused: false, half: Half::High };
 }
 
 #[derive(Debug)]
 pub(in crate::models::text) struct Text<R> {
-    pub(super) mixer: Mixer<R>,
+    pub(super) mixer: NibbleMixer<R>,
     pub(super) index: Table<Line>,
     pub(super) trust: Table<Trust>,
     pub(super) flags: Flags,
     pub(super) recipe: R,
     pub(super) cursor: Cursor<R>,
-    pub(super) stage: Stage,
+    pub(super) stage: ByteStage,
     /// How many bytes the model has coded, and how many of them as nibbles.
     pub(super) seen: u64,
     pub(super) mixed: u64,
@@ -76,13 +76,13 @@ impl<R: Recipe> Primable for Text<R> {
     fn fresh(memory: Memory) -> Self {
         let rooms = Self::rooms(memory);
         Self {
-            mixer: Mixer::new(&FIRST, &rooms),
+            mixer: NibbleMixer::new(&FIRST, &rooms),
             index: Table::new(Line::EMPTY, FIRST.index, rooms.index),
             trust: Table::new(Trust::FIRST, FIRST.trust, rooms.trust),
             flags: Flags::new(),
             recipe: R::NEW,
             cursor: Cursor::START,
-            stage: Stage::START,
+            stage: ByteStage::START,
             seen: 0,
             mixed: 0,
             copied: rooms.hashed.copied,

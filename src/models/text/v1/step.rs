@@ -4,7 +4,7 @@ use fearless_simd::Simd;
 
 use super::cursor::Cursor;
 use super::recipe::Recipe;
-use super::state::{Stage, Text};
+use super::state::{ByteStage, Text};
 use crate::entropy::{Side, Starved};
 use crate::model::{History, Span};
 use crate::models::text::mixing::{Keys, hashes, locate};
@@ -18,7 +18,7 @@ const INDEXED: u8 = 12;
 
 /// Why a run of bytes ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Stop {
+pub(super) enum RunEnd {
     Count,
     Delimiter,
 }
@@ -45,12 +45,12 @@ impl Run<'_> {
     }
 
     #[inline(always)]
-    fn pass(&mut self, byte: u8) -> Option<Stop> {
+    fn pass(&mut self, byte: u8) -> Option<RunEnd> {
         self.left -= 1;
         if self.delimiter == u16::from(byte) {
-            Some(Stop::Delimiter)
+            Some(RunEnd::Delimiter)
         } else {
-            (self.left == 0).then_some(Stop::Count)
+            (self.left == 0).then_some(RunEnd::Count)
         }
     }
 }
@@ -64,12 +64,12 @@ impl<R: Recipe> Text<R> {
         side: &mut C,
         span: &mut Span<'_>,
         count: usize,
-    ) -> Result<Stop, Starved> {
+    ) -> Result<RunEnd, Starved> {
         let input = if C::DECODES { &[] } else { &span.ahead()[..count] };
         let delimiter = span.delimiter().map_or(u16::MAX, u16::from);
         let mut run = Run { input, left: count, delimiter, history: span.history };
         loop {
-            if self.stage == Stage::START {
+            if self.stage == ByteStage::START {
                 let mut cursor = self.cursor.clone();
                 let stop = self.flag_bytes(simd, side, &mut cursor, &mut run);
                 self.cursor = cursor;
@@ -102,7 +102,7 @@ impl<R: Recipe> Text<R> {
         side: &mut C,
         cursor: &mut Cursor<R>,
         run: &mut Run<'_>,
-    ) -> Result<Option<Stop>, Starved> {
+    ) -> Result<Option<RunEnd>, Starved> {
         loop {
             let place = self.trust_place(cursor);
             if !self.is_flagged(cursor, place) {
@@ -140,7 +140,7 @@ impl<R: Recipe> Text<R> {
         simd: S,
         side: &mut C,
         run: &mut Run<'_>,
-    ) -> Result<Option<Stop>, Starved> {
+    ) -> Result<Option<RunEnd>, Starved> {
         let (mut hashes, mut place) =
             (self.hashes(self.cursor.recent, run.history), self.trust_place(&self.cursor));
         let mut spots = locate::<S, R>(simd, &self.mixer.hashed, &hashes, self.stage.half);
@@ -167,7 +167,7 @@ impl<R: Recipe> Text<R> {
             hashes = self.hashes(self.cursor.recent, run.history);
             spots = locate::<S, R>(simd, &self.mixer.hashed, &hashes, Half::High);
             self.cursor.seek(&aims, &mut self.index, run.history);
-            (self.stage, self.mixed) = (Stage::START, self.mixed + 1);
+            (self.stage, self.mixed) = (ByteStage::START, self.mixed + 1);
             if let Some(stop) = run.pass(byte) {
                 return Ok(Some(stop));
             }

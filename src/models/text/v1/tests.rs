@@ -10,11 +10,11 @@ use super::state::Text;
 use crate::entropy::{Encoder, Interval};
 use crate::format::Memory;
 use crate::model::{Budget, Choice, History, Span, SpanEnd, SymbolDecoder, SymbolEncoder};
-use crate::models::text::mixing::Mixer;
+use crate::models::text::mixing::NibbleMixer;
 use crate::models::text::primed::Primable;
 use crate::models::text::sizes::TICK;
 use crate::models::text::table;
-use crate::models::text::weights::Weights;
+use crate::models::text::weights::NibbleWeights;
 
 /// Growing takes about a nanosecond a byte, which may come on top of a call's whole share.
 const MOST_AT_ONCE: usize = 200_000;
@@ -24,7 +24,7 @@ fn classes() -> impl Iterator<Item = Memory> {
 }
 
 fn table_bytes<R>(model: &Text<R>) -> usize {
-    let Mixer { direct, hashed, .. } = &model.mixer;
+    let NibbleMixer { direct, hashed, .. } = &model.mixer;
     let direct = direct.high.bytes() + direct.low.bytes() + direct.guess.bytes();
     direct + hashed.bytes() + model.index.bytes() + model.trust.bytes()
 }
@@ -39,7 +39,7 @@ fn grows_in_small_steps_to_its_footprint<R: Recipe>(memory: Memory) {
     while let added @ 1.. = model.tick() {
         assert!(added < MOST_AT_ONCE, "{added} bytes at once");
     }
-    let held = table_bytes(&model) + Weights::<R>::BYTES + sizes::STATE;
+    let held = table_bytes(&model) + NibbleWeights::<R>::BYTES + sizes::STATE;
     let spare = sizes::footprint(memory) - held;
     assert!(spare <= Text::<R>::rooms(memory).hashed.copied + 128, "{spare} unused of {memory}");
 }

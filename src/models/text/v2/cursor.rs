@@ -8,7 +8,7 @@ use super::matches::Match;
 use super::note::Note;
 use super::recipe::{MOST_SEARCHES, Recipe};
 use super::store::Store;
-use crate::models::text::mixing::{Guess, Question, Spots};
+use crate::models::text::mixing::{ByteGuess, NibbleQuestion, Spots};
 use crate::models::text::nibble::Half;
 use crate::models::text::past::Past;
 use crate::models::text::weights::STANDINGS;
@@ -172,15 +172,20 @@ impl Cursor {
 
     /// What the mixer is asked for the high nibble.
     #[inline(always)]
-    pub fn question<R: Recipe>(&self, note: Note, spots: Spots, past: &impl Past) -> Question {
+    pub fn question<R: Recipe>(
+        &self,
+        note: Note,
+        spots: Spots,
+        past: &impl Past,
+    ) -> NibbleQuestion {
         let Self { lead, second, refused, .. } = *self;
         let mut guesses = [
-            Guess { byte: lead.guess, strength: 8 * lead.grade() + note.class() as u8 },
-            Guess {
+            ByteGuess { byte: lead.guess, strength: 8 * lead.grade() + note.class() as u8 },
+            ByteGuess {
                 byte: second.guess,
                 strength: 8 * second.grade() + second.misses(7).count_ones() as u8,
             },
-            if R::GUESSES > 2 { self.progression(note, past) } else { Guess::default() },
+            if R::GUESSES > 2 { self.progression(note, past) } else { ByteGuess::default() },
         ];
         for guess in &mut guesses[1..] {
             let is_refused = refused & (guess.byte == lead.guess);
@@ -190,7 +195,7 @@ impl Cursor {
         let long = u8::from(lead.length() >= 6) + u8::from(lead.length() >= 16);
         let kind = select_unpredictable(lead.misses(2) > 0, lead.misses(2) as u8, 4 + long);
         guesses[0].strength = select_unpredictable(refused, 7, guesses[0].strength);
-        Question {
+        NibbleQuestion {
             half: Half::High,
             last: self.recent as u8,
             guesses,
@@ -205,7 +210,7 @@ impl Cursor {
     /// The byte if it moves on from the lead's guess as that did from the byte as far before it.
     /// Digits count modulo ten.
     #[inline(always)]
-    fn progression(&self, note: Note, past: &impl Past) -> Guess {
+    fn progression(&self, note: Note, past: &impl Past) -> ByteGuess {
         let (guess, before) = (self.lead.guess, past.back(2 * self.lead.distance as usize));
         let step = guess.wrapping_sub(before);
         let are_digits = guess.is_ascii_digit() & before.is_ascii_digit();
@@ -215,7 +220,7 @@ impl Cursor {
             + 4 * u8::from(step == 1)
             + 2 * u8::from(are_digits)
             + self.lead.misses(1) as u8;
-        Guess {
+        ByteGuess {
             byte: select_unpredictable(are_digits, digit, next),
             strength: select_unpredictable(step == 0, REFUSED - 1, strength),
         }

@@ -7,7 +7,7 @@ use super::note::{Note, Notes, WIDTH};
 use super::recipe::{Best, Recipe};
 use super::sizes::{self, FIRST, FIRST_NOTES, Rooms};
 use super::statistics::Statistics;
-use super::steps::{Stage, Steps, Stop};
+use super::steps::{ByteStage, ByteSteps, RunEnd};
 use super::store::{Store, within};
 use crate::entropy::Side;
 use crate::format::Memory;
@@ -27,7 +27,7 @@ pub(in crate::models::text) struct Text<R> {
     pub(super) notes: Notes,
     recipe: R,
     pub(super) cursor: Cursor,
-    stage: Stage,
+    stage: ByteStage,
     /// Whether other models have pushed bytes that the cursor has yet to see.
     is_behind: bool,
     /// How many bytes the model has coded, how many of them it has mixed, and at how many it next
@@ -51,7 +51,7 @@ impl<R: Recipe> Text<R> {
             notes: Notes::new(FIRST_NOTES, rooms.notes),
             recipe: R::NEW,
             cursor: Cursor::START,
-            stage: Stage::Open,
+            stage: ByteStage::Open,
             is_behind: true,
             seen: 0,
             mixed: 0,
@@ -130,7 +130,7 @@ impl<R: Recipe> SymbolModel for Text<R> {
         loop {
             let start = span.history.end();
             let Self { statistics, index, notes, recipe, .. } = self;
-            let mut steps = Steps {
+            let mut steps = ByteSteps {
                 simd,
                 side,
                 store: Own { statistics, index, notes, history: span.history },
@@ -143,15 +143,15 @@ impl<R: Recipe> SymbolModel for Text<R> {
                 mixed: 0,
             };
             let stop = steps.code(start + self.next_tick.saturating_sub(self.seen));
-            let Steps { cursor, stage, mixed, .. } = steps;
+            let ByteSteps { cursor, stage, mixed, .. } = steps;
             let coded = span.history.end() - start;
             (self.cursor, self.stage) = (cursor, stage);
             (self.seen, self.mixed) = (self.seen + coded, self.mixed + mixed);
             span.budget.spend(coded as usize * R::WORK.0 + mixed as usize * R::WORK.1);
             match stop? {
-                Stop::Position => {}
-                Stop::Flag => span.close(),
-                Stop::Overrun => return Err(Halt::Invalid("a message passes the longest span")),
+                RunEnd::Position => {}
+                RunEnd::Flag => span.close(),
+                RunEnd::Overrun => return Err(Halt::Invalid("a message passes the longest span")),
             }
             if self.seen >= self.next_tick {
                 span.budget.spend(self.tick());

@@ -10,7 +10,7 @@ use super::note::{Note, Notes, STEADY, WIDTH};
 use super::recipe::Normal;
 use super::sizes::Rooms;
 use super::statistics::Statistics;
-use super::steps::{Stage, Steps, Stop};
+use super::steps::{ByteStage, ByteSteps, RunEnd};
 use super::store::{Store, within};
 use crate::entropy::{Decoder, Encoder, Side};
 use crate::model::{
@@ -147,18 +147,28 @@ impl Coder {
         let mut cursor = Cursor::START;
         cursor.start_message(store.end());
         cursor.rejoin(simd, &store);
-        let (end, stage, recipe) = (store.end() + len, Stage::Open, &mut Normal);
-        let mut steps =
-            Steps { simd, side, store, recipe, cursor, stage, input, end, is_flagged, mixed: 0 };
+        let (end, stage, recipe) = (store.end() + len, ByteStage::Open, &mut Normal);
+        let mut steps = ByteSteps {
+            simd,
+            side,
+            store,
+            recipe,
+            cursor,
+            stage,
+            input,
+            end,
+            is_flagged,
+            mixed: 0,
+        };
         loop {
             let stop = steps.code(steps.store.end() + STRETCH);
             match stop.expect("steps that learn nothing do not commit") {
                 _ if has_run_out(steps.side) => {
                     return Err(PacketFault::Invalid("it is cut short"));
                 }
-                Stop::Overrun => return Err(PacketFault::TooLong),
-                Stop::Position if is_flagged || steps.store.end() < end => {}
-                Stop::Position | Stop::Flag => return Ok(()),
+                RunEnd::Overrun => return Err(PacketFault::TooLong),
+                RunEnd::Position if is_flagged || steps.store.end() < end => {}
+                RunEnd::Position | RunEnd::Flag => return Ok(()),
             }
         }
     }

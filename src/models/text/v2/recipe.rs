@@ -16,7 +16,7 @@ pub(super) const MOST_SEARCHES: usize = Best::SEARCHES.len();
 
 /// What a search asks the index for: so many bytes, or the shape of so many.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::models::text) enum Search {
+pub(in crate::models::text) enum MatchSearch {
     Bytes(u8),
     Shape(u8),
     /// The bytes after a digit, to find a number that recurs; else the shape, to find the same
@@ -27,7 +27,7 @@ pub(in crate::models::text) enum Search {
     },
 }
 
-impl Search {
+impl MatchSearch {
     /// The hash of the context's older bytes, which end at `end` with the `recent` ones.
     #[inline(always)]
     pub(super) fn older(self, recent: u64, end: u64, past: &impl Past) -> u64 {
@@ -66,7 +66,7 @@ impl Search {
 /// An effort, and the state of its contexts beyond the last eight bytes.
 pub(in crate::models::text) trait Recipe: Mix {
     const NEW: Self;
-    const SEARCHES: &[Search];
+    const SEARCHES: &[MatchSearch];
     /// The trust that a guess needs to be flagged.
     const GATE: u32;
     /// The notes that a run needs: as a rule, and if the whole width before it agrees.
@@ -98,7 +98,7 @@ impl Mix for Normal {
 
 impl Recipe for Normal {
     const NEW: Self = Self;
-    const SEARCHES: &[Search] = &[Search::Either { bytes: 7, shape: 9 }];
+    const SEARCHES: &[MatchSearch] = &[MatchSearch::Either { bytes: 7, shape: 9 }];
     const GATE: u32 = 48_000;
     const RUN: (u8, u8) = (STEADY + 3, STEADY);
     const FOOTPRINT: usize = 464 << 10;
@@ -126,7 +126,7 @@ impl Mix for Best {
 
 impl Recipe for Best {
     const NEW: Self = Self(Structure::NEW);
-    const SEARCHES: &[Search] = &[Search::Bytes(4), Search::Shape(13)];
+    const SEARCHES: &[MatchSearch] = &[MatchSearch::Bytes(4), MatchSearch::Shape(13)];
     const GATE: u32 = 57_000;
     const RUN: (u8, u8) = (STEADY + 5, STEADY + 2);
     const FOOTPRINT: usize = 704 << 10;

@@ -4,7 +4,7 @@ use super::recipe::Recipe;
 use crate::format::Memory;
 use crate::models::text::sizes::{FULL_GUESS, FULL_HIGH, FULL_LOW, FULL_TRUST, Growth, Sizes};
 use crate::models::text::table::Room;
-use crate::models::text::weights::Weights;
+use crate::models::text::weights::NibbleWeights;
 
 /// A bound on the model's own fields.
 pub(super) const STATE: usize = 8 << 10;
@@ -53,7 +53,7 @@ impl Rooms {
     /// The rooms, if the footprint is large enough for the recipe.
     pub fn new<R: Recipe>(footprint: usize) -> Option<Self> {
         let copied = (1 << (footprint / 12).ilog2()).min(2 * FIRST.hashed);
-        let all = footprint.checked_sub(STATE + Weights::<R>::BYTES + copied)?;
+        let all = footprint.checked_sub(STATE + NibbleWeights::<R>::BYTES + copied)?;
         if all < LEAST_ROOM * R::CONTEXTS {
             return None;
         }

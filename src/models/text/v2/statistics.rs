@@ -4,7 +4,7 @@ use super::ends::Ends;
 use super::matches::Match;
 use super::note::{CLASSES, Note};
 use crate::entropy::{AdaptiveBit, Chance};
-use crate::models::text::mixing::Mixer;
+use crate::models::text::mixing::NibbleMixer;
 use crate::models::text::sizes::Sizes;
 use crate::models::text::table::{Room, Table};
 use crate::models::text::trust::Trust;
@@ -65,7 +65,7 @@ impl Flags {
 
 #[derive(Debug)]
 pub(super) struct Statistics<R> {
-    pub mixer: Mixer<R>,
+    pub mixer: NibbleMixer<R>,
     pub trust: Table<Trust>,
     pub flags: Flags,
     pub ends: Ends,
@@ -74,7 +74,7 @@ pub(super) struct Statistics<R> {
 impl<R: Mix> Statistics<R> {
     pub fn new(first: &Sizes<usize>, rooms: &Sizes<Room>) -> Self {
         Self {
-            mixer: Mixer::new(first, rooms),
+            mixer: NibbleMixer::new(first, rooms),
             trust: Table::new(Trust::FIRST, first.trust, rooms.trust),
             flags: Flags::new(),
             ends: Ends::new(),

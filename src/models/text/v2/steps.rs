@@ -9,7 +9,7 @@ use super::recipe::Recipe;
 use super::statistics::FlagContext;
 use super::store::Store;
 use crate::entropy::{Side, Starved};
-use crate::models::text::mixing::{Question, hashes, locate};
+use crate::models::text::mixing::{NibbleQuestion, hashes, locate};
 use crate::models::text::nibble::Half;
 use crate::models::text::slots::Spot;
 use crate::models::text::trust::Trust;
@@ -21,7 +21,7 @@ const DOUBT: [i32; CLASSES] = [12_000, 12_000, 6000, 2000, 0, -3000, -8000, -800
 
 /// How far the next byte has come, so that a step that starved can be read again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Stage {
+pub(super) enum ByteStage {
     /// It may yet be flagged.
     Open,
     /// It is to be mixed, unless the message ends. This is its next nibble.
@@ -31,7 +31,7 @@ pub(super) enum Stage {
 
 /// Why the steps stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Stop {
+pub(super) enum RunEnd {
     /// They have reached the pause or the end.
     Position,
     /// A flag has ended the message.
@@ -41,13 +41,13 @@ pub(super) enum Stop {
 }
 
 /// The coder of one span or packet.
-pub(super) struct Steps<'a, S, C, R, T> {
+pub(super) struct ByteSteps<'a, S, C, R, T> {
     pub simd: S,
     pub side: &'a mut C,
     pub store: T,
     pub recipe: &'a mut R,
     pub cursor: Cursor,
-    pub stage: Stage,
+    pub stage: ByteStage,
     /// When encoding, the bytes that end at `end`.
     pub input: &'a [u8],
     /// Where the bytes end. If that `is_flagged`, the decoder knows only a bound.
@@ -57,35 +57,35 @@ pub(super) struct Steps<'a, S, C, R, T> {
     pub mixed: u64,
 }
 
-impl<S: Simd, C: Side, R: Recipe, T: Store<R>> Steps<'_, S, C, R, T> {
+impl<S: Simd, C: Side, R: Recipe, T: Store<R>> ByteSteps<'_, S, C, R, T> {
     /// Takes steps until the bytes end, or have reached `pause`.
     #[inline(always)]
-    pub fn code(&mut self, pause: u64) -> Result<Stop, Starved> {
+    pub fn code(&mut self, pause: u64) -> Result<RunEnd, Starved> {
         let pause = if self.is_flagged { pause } else { pause.min(self.end) };
         loop {
-            while self.stage == Stage::Open {
+            while self.stage == ByteStage::Open {
                 if self.store.end() >= pause {
-                    return Ok(Stop::Position);
+                    return Ok(RunEnd::Position);
                 }
                 let note = self.store.note(self.cursor.lead.distance);
                 let is_expected = note.starts_message() | (self.store.end() == self.cursor.due);
                 if is_expected && self.ends_here(note)? {
-                    return Ok(Stop::Flag);
+                    return Ok(RunEnd::Flag);
                 }
                 let fits = match self.steady_bytes(note) {
                     Some((notes, len)) => self.run(notes, len)?,
                     None => self.flag_byte(note)?,
                 };
                 if !fits {
-                    return Ok(Stop::Overrun);
+                    return Ok(RunEnd::Overrun);
                 }
             }
             if self.store.end() >= pause {
-                return Ok(Stop::Position);
+                return Ok(RunEnd::Position);
             } else if self.ends_here(self.store.note(self.cursor.lead.distance))? {
-                return Ok(Stop::Flag);
+                return Ok(RunEnd::Flag);
             } else if self.left() == 0 {
-                return Ok(Stop::Overrun);
+                return Ok(RunEnd::Overrun);
             }
             self.mix_byte()?;
         }
@@ -131,7 +131,7 @@ impl<S: Simd, C: Side, R: Recipe, T: Store<R>> Steps<'_, S, C, R, T> {
                 statistics.ends.learn(head, end - start, recent);
             }
             self.cursor.start_message(end);
-            self.stage = Stage::Open;
+            self.stage = ByteStage::Open;
         }
         Ok(is_end)
     }
@@ -179,7 +179,7 @@ impl<S: Simd, C: Side, R: Recipe, T: Store<R>> Steps<'_, S, C, R, T> {
             self.cursor.pass_hits(right, self.store.word_before(self.store.end()), &self.store);
         }
         if right < len {
-            (self.cursor.refused, self.stage) = (true, Stage::High);
+            (self.cursor.refused, self.stage) = (true, ByteStage::High);
         }
         Ok(true)
     }
@@ -246,7 +246,7 @@ impl<S: Simd, C: Side, R: Recipe, T: Store<R>> Steps<'_, S, C, R, T> {
         let (lead, place) = (self.cursor.lead, self.trust_place());
         let trust = self.store.statistics().trust[place];
         if !trust.admits(lead.length(), T::GATE.wrapping_add_signed(DOUBT[note.class()])) {
-            self.stage = Stage::High;
+            self.stage = ByteStage::High;
             return Ok(true);
         }
         let context = FlagContext::new(trust, &lead, note);
@@ -260,7 +260,7 @@ impl<S: Simd, C: Side, R: Recipe, T: Store<R>> Steps<'_, S, C, R, T> {
             }
         }
         if !right {
-            (self.cursor.refused, self.stage) = (true, Stage::High);
+            (self.cursor.refused, self.stage) = (true, ByteStage::High);
         } else if self.left() > 0 {
             let recent = self.push(lead.guess, note);
             self.cursor.pass_hits(1, recent, &self.store);
@@ -291,7 +291,7 @@ impl<S: Simd, C: Side, R: Recipe, T: Store<R>> Steps<'_, S, C, R, T> {
         self.cursor.catch_up(simd, &mut self.store);
         let hashes =
             hashes::<R>(self.recipe.keys(recent, self.cursor.trusted_guess(), &self.store));
-        let half = if let Stage::Low(high) = self.stage { Half::Low(high) } else { Half::High };
+        let half = if let ByteStage::Low(high) = self.stage { Half::Low(high) } else { Half::High };
         let spots = locate::<S, R>(simd, &self.store.statistics().mixer.hashed, &hashes, half);
         let aims = Cursor::aim(simd, recent, end, &self.store);
         self.foresee();
@@ -318,9 +318,9 @@ impl<S: Simd, C: Side, R: Recipe, T: Store<R>> Steps<'_, S, C, R, T> {
                 (high, locate::<S, R>(simd, &mixer.hashed, &hashes, Half::Low(high)))
             }
         };
-        self.stage = Stage::Low(high);
+        self.stage = ByteStage::Low(high);
         let (question, place) =
-            (Question { half: Half::Low(high), spots, ..question }, self.trust_place());
+            (NibbleQuestion { half: Half::Low(high), spots, ..question }, self.trust_place());
         let byte = high << 4
             | match self.store.learner() {
                 Some(statistics) => {
@@ -339,7 +339,7 @@ impl<S: Simd, C: Side, R: Recipe, T: Store<R>> Steps<'_, S, C, R, T> {
         self.push(byte, note);
         self.cursor.pass_mixed(byte, &self.store);
         self.cursor.seek(simd, &aims, &mut self.store);
-        (self.stage, self.mixed) = (Stage::Open, self.mixed + 1);
+        (self.stage, self.mixed) = (ByteStage::Open, self.mixed + 1);
         Ok(())
     }
 

@@ -4,7 +4,7 @@ use fearless_simd::Simd;
 
 use super::note::{Note, WIDTH};
 use super::statistics::Statistics;
-use crate::models::text::index::Found;
+use crate::models::text::index::IndexHit;
 use crate::models::text::past::Past;
 
 pub(super) trait Store<R>: Past {
@@ -45,6 +45,6 @@ pub(super) trait Store<R>: Past {
 
 /// The distance of what an index has found, if that lies less than `reach` back.
 #[inline(always)]
-pub(super) fn within(found: Found, reach: u64) -> Option<u32> {
+pub(super) fn within(found: IndexHit, reach: u64) -> Option<u32> {
     (found.is_known & (1..reach).contains(&found.distance.into())).then_some(found.distance)
 }

@@ -8,11 +8,11 @@ use super::sizes::{self, Rooms, STATE};
 use crate::entropy::BIT;
 use crate::format::Memory;
 use crate::model::{DryRun, Entry, History, SpanEnd};
-use crate::models::text::mixing::Mixer;
+use crate::models::text::mixing::NibbleMixer;
 use crate::models::text::primed::Primable;
 use crate::models::text::sizes::{Sizes, TICK};
 use crate::models::text::table::hash;
-use crate::models::text::weights::Weights;
+use crate::models::text::weights::NibbleWeights;
 
 /// Growing takes about a nanosecond a byte, which may come on top of a call's whole share.
 const MOST_AT_ONCE: usize = 330_000;
@@ -33,11 +33,11 @@ fn grows_within_its_footprint<R: Recipe>(memory: Memory) {
     let most = most as usize + first.bytes_max as usize;
     assert!(most <= footprint, "{most} bytes of {footprint} in {memory}");
 
-    let Mixer { direct, hashed, .. } = &model.statistics.mixer;
+    let NibbleMixer { direct, hashed, .. } = &model.statistics.mixer;
     let mixer = direct.high.bytes() + direct.low.bytes() + direct.guess.bytes() + hashed.bytes();
     let tables =
         mixer + model.statistics.trust.bytes() + model.index.bytes() + model.notes.0.bytes();
-    let spare = footprint - tables - Weights::<R>::BYTES - STATE;
+    let spare = footprint - tables - NibbleWeights::<R>::BYTES - STATE;
     assert!(spare <= footprint / 12 + 128, "{spare} unused of {memory}");
 }
 
