@@ -62,7 +62,7 @@ fn switching_among_all_models_stays_within_the_class() {
 #[test]
 fn an_encoder_holds_its_class_and_its_workspace() {
     /// As `docs/architecture.md` states it, for the default window.
-    const SEARCH: usize = 1 << 20;
+    const SEARCH: usize = 5 << 19;
     let content =
         [content::medley(150_000, 1), content::typical("i16x2".parse().unwrap(), 60_000, 2)]
             .concat();

@@ -40,7 +40,8 @@ libfuzzer_sys::fuzz_target!(|input: ([u8; 4], u16, &[u8], &[u8])| {
     let header = HEADERS[usize::from(header) % HEADERS.len()];
     let (before, after) = header.split_at(usize::from(start) % header.len());
     let after = after.get(usize::from(removed)..).unwrap_or_default();
-    let content = [before, inserted, after, &body.repeat(1 + usize::from(times % 32))].concat().repeat(2);
+    let content =
+        [before, inserted, after, &body.repeat(1 + usize::from(times % 32))].concat().repeat(2);
     let (first, second) = content.split_at(content.len().min(flush.into()));
     switchback_fuzz::assert_round_trip(&[first, second], &Options::new(), &DecodeOptions::new());
 });

@@ -1,9 +1,9 @@
-//! A round trip with any options, content, slicing, flushes and changes of layout.
+//! A round trip with any options, content, slicing, flushes, and changes of layout and effort.
 #![no_main]
 
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
 use switchback::{
-    Check, Decoder, Effort, Encoder, Flush, Layout, Model, Options, Search, WindowSize,
+    Check, Decoder, Encoder, Flush, Format, Layout, Level, Model, Options, Search, WindowSize,
 };
 use switchback_fuzz::content::{self, Rng};
 use switchback_fuzz::drive::{Slices, drain, feed};
@@ -15,8 +15,9 @@ const WIDEST_GENERATED: usize = 2000;
 
 fn options(choices: &mut Unstructured<'_>) -> Result<Options> {
     let mut options = Options::new()
+        .format(*choices.choose(&[Format::V2, Format::V1])?)
         .memory(memory(choices)?)
-        .effort(*choices.choose(&[Effort::Normal, Effort::Best])?)
+        .effort(*choices.choose(&cases::EFFORTS)?)
         .check(*choices.choose(&[Check::Periodic, Check::Flush])?);
     if choices.arbitrary()? {
         let chosen: u32 = choices.arbitrary()?;
@@ -29,7 +30,8 @@ fn options(choices: &mut Unstructured<'_>) -> Result<Options> {
     }
     let (search, widest) = *choices.choose(&[(Search::Trellis, 1 << 17), (Search::Window, 200)])?;
     let window = WindowSize::new(choices.int_in_range(64..=widest)?).expect("it is a window");
-    Ok(options.search(search).window(window))
+    let options = options.search(search).window(window);
+    Ok(if options.validate().is_ok() { options } else { options.format(Format::V2) })
 }
 
 /// Bytes from the fuzzer, repeated, or content that has the structure of a layout.
@@ -41,7 +43,11 @@ fn part(choices: &mut Unstructured<'_>) -> Result<Vec<u8>> {
             .repeat(1 << choices.int_in_range(0..=5)?));
     }
     let layout = match layout(choices)? {
-        Layout::Bilevel(width) | Layout::Gray8(width) | Layout::Gray16(_, width) | Layout::Rgb8(width) | Layout::Rgba8(width)
+        Layout::Bilevel(width)
+        | Layout::Gray8(width)
+        | Layout::Gray16(_, width)
+        | Layout::Rgb8(width)
+        | Layout::Rgba8(width)
             if width.get() > WIDEST_GENERATED =>
         {
             Layout::Auto
@@ -61,6 +67,10 @@ fn run(choices: &mut Unstructured<'_>) -> Result<()> {
             let layout = layout(choices)?;
             whole.set_layout(layout);
             sliced.set_layout(layout);
+        }
+        if choices.arbitrary()? {
+            let level = (0..choices.int_in_range(0..=12)?).fold(Level::MIN, |level, _| level.up());
+            assert_eq!(whole.set_level(level), sliced.set_level(level));
         }
         let part = part(choices)?;
         let is_last = left == 0 || choices.is_empty();

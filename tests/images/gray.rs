@@ -94,7 +94,7 @@ fn blank_areas_are_nearly_free_and_come_in_shares() {
     for (layout, effort) in ["gray8:1024", "gray16be:512"].into_iter().zip(EFFORTS) {
         let wire = pack(
             &vec![0x5a; 2 << 20],
-            &declared(layout).effort(effort).memory(Memory::DEFAULT_LIMIT),
+            &declared(layout).effort(effort).memory(Memory::DEFAULT_LIMIT).models([Model::Gray]),
         );
         assert_eq!(models(&wire), [Model::Gray]);
         assert!(wire.len() < 200, "{}", wire.len());
@@ -106,6 +106,8 @@ fn blank_areas_are_nearly_free_and_come_in_shares() {
 fn noise_within_an_image_is_stored_and_the_image_goes_on() {
     for (options, part) in each_kind(301, 12).step_by(3) {
         let burst = noise(16_001, 3);
+        // The second part is a copy, which `repeat` would take.
+        let options = options.models([Model::Gray, Model::Stored]);
         let wire = pack(&[&part[..], &burst, &part].concat(), &options);
         assert_eq!(models(&wire), [Model::Gray, Model::Stored, Model::Gray]);
     }
