@@ -98,7 +98,7 @@ impl Head {
     ///
     /// # Errors
     /// What is wrong with it.
-    #[inline]
+    #[inline(always)]
     pub fn parse(bytes: &[u8]) -> Result<Option<(Self, usize)>, &'static str> {
         let Some((&first, rest)) = bytes.split_first() else { return Ok(None) };
         let flushed = |payload, size, len| (Self::Block { payload, size, then: Then::Flush }, len);

@@ -76,6 +76,7 @@ impl Checks {
         }
     }
 
+    #[inline(never)]
     fn sum(&mut self, history: &History) {
         while self.summed < self.end {
             let piece = history.piece(self.summed, (self.end - self.summed) as usize);

@@ -1,6 +1,8 @@
 //! The sans-io decoder: carrying input between calls, handing out content, and reporting errors.
 
+mod blocks;
 mod reader;
+mod spans;
 
 use alloc::{boxed::Box, vec::Vec};
 use core::fmt;
@@ -48,8 +50,9 @@ pub struct Decoder {
     reader: Option<Box<StreamReader>>,
     /// Input that was consumed but that the reader is not done with: less than a step and a window.
     carried: Vec<u8>,
-    /// What to report once the content before it is handed out.
-    due: Option<Result<Stop, Error>>,
+    /// What to report once the content before it is handed out. An error stays.
+    due: Option<Stop>,
+    error: Option<Error>,
     /// The bytes of a skippable record that are still to come.
     skipping: u64,
     has_finished_one: bool,
@@ -75,6 +78,7 @@ impl Decoder {
             reader: None,
             carried: Vec::new(),
             due: None,
+            error: None,
             skipping: 0,
             has_finished_one: false,
             unfinished: 0,
@@ -99,26 +103,28 @@ impl Decoder {
         let (mut consumed, mut produced, mut budget) = (0, 0, Budget::new());
         let mut is_starved = false;
         let stop = loop {
-            produced += self.hand_out(&mut output[produced..]);
             if self.has_content() {
-                break Stop::NeedsRoom;
+                produced += self.hand_out(&mut output[produced..]);
+                if self.has_content() {
+                    break Stop::NeedsRoom;
+                }
             }
-            match &self.due {
-                Some(Err(error)) if consumed + produced == 0 => return Err(error.clone()),
-                Some(Err(_)) => break Stop::Yield,
-                &Some(Ok(stop)) => break self.report(stop),
-                None if is_starved => break Stop::NeedsInput,
-                None if budget.is_spent() => break Stop::Yield,
-                None => {}
+            match (&self.error, self.due) {
+                (Some(error), _) if consumed + produced == 0 => return Err(error.clone()),
+                (Some(_), _) => break Stop::Yield,
+                (None, Some(stop)) => break self.report(stop),
+                _ if is_starved => break Stop::NeedsInput,
+                _ if budget.is_spent() => break Stop::Yield,
+                _ => {}
             }
             let (taken, event) = self.round(&input[consumed..], &mut budget);
             consumed += taken;
             match event {
                 Ok(Event::Advanced) => {}
                 Ok(Event::Starved) => is_starved = consumed == input.len(),
-                Ok(Event::Reached(stop)) => self.due = Some(Ok(stop)),
+                Ok(Event::Reached(stop)) => self.due = Some(stop),
                 Ok(Event::Abandoned) => self.abandon(),
-                Err(error) => self.due = Some(Err(error)),
+                Err(error) => self.error = Some(*error),
             }
         };
         Ok(Progress { consumed, produced, stop, work: budget.spent() })
@@ -139,15 +145,15 @@ impl Decoder {
     /// [`Error::Empty`], [`Error::Unfinished`] or [`Error::Truncated`] unless the input ended with a
     /// stream, or an error that was found before.
     pub fn end_of_input(&mut self) -> Result<(), Error> {
-        self.check_end().inspect_err(|error| self.due = Some(Err(error.clone())))
+        self.check_end().inspect_err(|error| self.error = Some(error.clone()))
     }
 
     /// What [`end_of_input`](Self::end_of_input) would say, while more input may still come.
     pub(crate) fn check_end(&self) -> Result<(), Error> {
         let offset = self.total_in;
-        match (&self.due, &self.reader) {
-            (Some(Err(error)), _) => Err(error.clone()),
-            (Some(Ok(Stop::Finished)), _) => Ok(()),
+        match (&self.error, &self.reader) {
+            (Some(error), _) => Err(error.clone()),
+            _ if self.due == Some(Stop::Finished) => Ok(()),
             _ if !self.carried.is_empty() || self.skipping > 0 => Err(Error::Truncated { offset }),
             (_, None) if self.has_finished_one => Ok(()),
             (_, None) if offset == 0 => Err(Error::Empty),
@@ -194,6 +200,7 @@ impl Decoder {
         self.options.single_stream && self.has_finished_one
     }
 
+    #[inline]
     fn has_content(&self) -> bool {
         self.reader.as_ref().is_some_and(|reader| reader.released() > 0)
     }
@@ -208,16 +215,17 @@ impl Decoder {
         self.total_out += len as u64;
         if len == allowed && reader.released() > 0 {
             self.checked = self.total_checked();
-            (self.reader, self.due) =
-                (None, Some(Err(Error::OutputLimit { limit: self.options.max_output })));
+            (self.reader, self.error) =
+                (None, Some(Error::OutputLimit { limit: self.options.max_output }));
         }
         len
     }
 
+    #[cold]
     fn abandon(&mut self) {
         let offset = self.total_in - self.carried.len() as u64;
         if self.options.single_stream || self.reader.as_ref().is_some_and(|it| it.holds_back()) {
-            self.due = Some(Err(Error::Unfinished { offset }));
+            self.error = Some(Error::Unfinished { offset });
         } else {
             (self.checked, self.unfinished) = (self.total_checked(), self.unfinished + 1);
             (self.reader, self.has_finished_one) = (None, false);
@@ -238,8 +246,8 @@ impl Decoder {
     ///
     /// The coder looks up to eight bytes ahead, perhaps past the stream's end, so those stay
     /// unconsumed. Only a starved step proves that all the bytes it saw belong to the stream.
-    #[inline]
-    fn round(&mut self, input: &[u8], budget: &mut Budget) -> (usize, Result<Event, Error>) {
+    #[inline(always)]
+    fn round(&mut self, input: &[u8], budget: &mut Budget) -> (usize, Result<Event, Box<Error>>) {
         budget.spend(ROUND_WORK);
         if !self.carried.is_empty() {
             return self.stitched_round(input, budget);
@@ -253,11 +261,12 @@ impl Decoder {
         (input.len() - rest.len(), event)
     }
 
+    #[inline(never)]
     fn stitched_round(
         &mut self,
         input: &[u8],
         budget: &mut Budget,
-    ) -> (usize, Result<Event, Error>) {
+    ) -> (usize, Result<Event, Box<Error>>) {
         let mut carried = core::mem::take(&mut self.carried);
         let old = carried.len();
         carried.extend_from_slice(&input[..input.len().min(STITCH)]);
@@ -277,20 +286,22 @@ impl Decoder {
         (taken, event)
     }
 
-    #[inline]
+    /// The error is boxed, so that the usual result stays in registers.
+    #[inline(always)]
     fn advance(
         &mut self,
         wire: &mut &[u8],
         offset: u64,
         budget: &mut Budget,
-    ) -> Result<Event, Error> {
+    ) -> Result<Event, Box<Error>> {
         match &mut self.reader {
             Some(reader) => reader.advance(wire, offset, budget, self.records.as_mut()),
-            None => self.open(wire, offset, budget),
+            None => Ok(self.open(wire, offset, budget)?),
         }
     }
 
     /// Reads what stands between streams.
+    #[inline(never)]
     fn open(&mut self, wire: &mut &[u8], offset: u64, budget: &mut Budget) -> Result<Event, Error> {
         if self.skipping > 0 {
             let len = self.skipping.min(wire.len() as u64);
