@@ -83,22 +83,35 @@ impl Scanner {
 
 /// At how many places in a row, from the first, no magic starts that lies wholly in `bytes`.
 fn without_magic(bytes: &[u8]) -> usize {
-    let is_at = |bytes: &[u8], at: usize| is_magic([bytes[at], bytes[at + 1], bytes[at + 2]]);
-    let mut clear = 0;
-    vectorized!(_simd => {
-        while let Some(window) = bytes[clear..].first_chunk::<{ PLACES + MAGIC - 1 }>() {
-            let mut found = 0;
-            for at in 0..PLACES {
-                found |= u8::from(is_magic([window[at], window[at + 1], window[at + 2]]));
-            }
-            if found != 0 {
-                break;
+    let places = bytes.len() - (MAGIC - 1);
+    let found = vectorized!(_simd => {
+        let mut clear = 0;
+        loop {
+            // The last window is padded, since testing its places one by one would take longer.
+            let (rest, mut padded) = (&bytes[clear..], [0; PLACES + MAGIC - 1]);
+            let window = rest.first_chunk().unwrap_or_else(|| {
+                padded[..rest.len()].copy_from_slice(rest);
+                &padded
+            });
+            let place = first_magic(window);
+            if place < PLACES || clear + PLACES >= places {
+                break clear + place;
             }
             clear += PLACES;
         }
     });
-    let places = bytes.len() - (MAGIC - 1);
-    (clear..places).find(|&at| is_at(bytes, at)).unwrap_or(places)
+    found.min(places)
+}
+
+/// The first place of `window` at which a magic starts, or [`PLACES`].
+#[inline(always)]
+fn first_magic(window: &[u8; PLACES + MAGIC - 1]) -> usize {
+    let (mut starts, mut any) = ([0; PLACES], 0);
+    for at in 0..PLACES {
+        starts[at] = u8::from(is_magic([window[at], window[at + 1], window[at + 2]]));
+        any |= starts[at];
+    }
+    if any == 0 { PLACES } else { starts.iter().take_while(|&&start| start == 0).count() }
 }
 
 #[cfg(test)]
