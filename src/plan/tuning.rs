@@ -18,8 +18,6 @@ pub(super) const MEDIUM: Tuning = Tuning {
     wire_work: 40,
     ..NORMAL
 };
-pub(super) const THOROUGH: Tuning =
-    Tuning { content_work: 6, wire_work: 100, parse: Parse::Thorough, ..MEDIUM };
 pub(super) const NORMAL: Tuning = Tuning {
     effort: Effort::Normal,
     content_work: 12,
@@ -68,12 +66,12 @@ pub(super) static LEVELS: [Regime; 12] = [
     Regime::Only(&FAST),
     Regime::Mix { quicker: &FAST, stronger: &MEDIUM, allowance: 28 },
     Regime::Only(&MEDIUM),
-    Regime::Only(&THOROUGH),
-    Regime::Mix { quicker: &MEDIUM, stronger: &NORMAL, allowance: 160 },
-    Regime::Mix { quicker: &MEDIUM, stronger: &NORMAL, allowance: 220 },
-    Regime::Mix { quicker: &MEDIUM, stronger: &NORMAL, allowance: 300 },
-    Regime::Mix { quicker: &MEDIUM, stronger: &NORMAL, allowance: 420 },
-    Regime::Mix { quicker: &MEDIUM, stronger: &NORMAL, allowance: 700 },
+    Regime::Mix { quicker: &MEDIUM, stronger: &NORMAL, allowance: 95 },
+    Regime::Mix { quicker: &MEDIUM, stronger: &NORMAL, allowance: 120 },
+    Regime::Mix { quicker: &MEDIUM, stronger: &NORMAL, allowance: 145 },
+    Regime::Mix { quicker: &MEDIUM, stronger: &NORMAL, allowance: 190 },
+    Regime::Mix { quicker: &MEDIUM, stronger: &NORMAL, allowance: 280 },
+    Regime::Mix { quicker: &MEDIUM, stronger: &NORMAL, allowance: 500 },
     Regime::Only(&NORMAL),
     Regime::Only(&BEST),
 ];
