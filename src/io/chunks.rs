@@ -1,7 +1,7 @@
 //! Adapters for a `Stream` of `Bytes`, such as an HTTP body.
 //!
 //! Everything that a chunk stands for comes out before the source is asked for the next, in chunks
-//! of at most 8 KiB. An error is the last item, and comes after the data before it. With the
+//! of at most 32 KiB. An error is the last item, and comes after the data before it. With the
 //! feature `tokio`, a busy adapter yields as the tokio adapters do.
 //!
 //! ```

@@ -9,7 +9,7 @@ use crate::source::{Identity, Source};
 
 /// The most that is read or written at once. It stays in a core's cache, and at 1 GB/s makes the
 /// system calls a few percent of the time.
-pub const BLOCK: usize = 128 << 10;
+pub const BLOCK: usize = 64 << 10;
 
 pub struct Input<'a> {
     pub source: &'a Source,

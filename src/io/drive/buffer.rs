@@ -3,18 +3,25 @@
 use alloc::vec::Vec;
 use core::fmt;
 
-/// The size of the buffers of `std` and tokio.
-const CAPACITY: usize = 8 << 10;
+/// At first, the size of the buffers of `std` and tokio. Each time that it is filled to the end, it
+/// doubles, up to half a pipe's buffer: a bulk transfer then takes fewer system calls.
+const FIRST_CAPACITY: usize = 8 << 10;
+const MOST_CAPACITY: usize = 32 << 10;
 
 /// A buffer that is allocated at its first use, and refilled from its start once it is empty.
 #[derive(Default)]
 pub(in crate::io) struct Buffer {
     bytes: Vec<u8>,
+    doublings: u32,
     start: usize,
     end: usize,
 }
 
 impl Buffer {
+    fn capacity(&self) -> usize {
+        FIRST_CAPACITY << self.doublings
+    }
+
     pub fn filled(&self) -> &[u8] {
         &self.bytes[self.start..self.end]
     }
@@ -24,22 +31,23 @@ impl Buffer {
     }
 
     pub fn is_full(&self) -> bool {
-        self.end == CAPACITY
+        self.end == self.capacity()
     }
 
     pub fn spare(&mut self) -> &mut [u8] {
-        self.bytes.resize(CAPACITY, 0);
+        self.bytes.resize(self.capacity(), 0);
         &mut self.bytes[self.end..]
     }
 
     /// Notes that `len` bytes of [`spare`](Self::spare) were written.
     pub fn fill(&mut self, len: usize) {
-        self.end += len.min(CAPACITY - self.end);
+        self.end += len.min(self.capacity() - self.end);
     }
 
     pub fn consume(&mut self, len: usize) {
         self.start += len.min(self.end - self.start);
         if self.is_empty() {
+            self.doublings += u32::from(self.is_full() && self.capacity() < MOST_CAPACITY);
             (self.start, self.end) = (0, 0);
         }
     }

@@ -165,6 +165,7 @@ impl RunsEstimator {
 }
 
 /// Lets old counts fade, and returns what a run of each class costs under them.
+#[inline(always)]
 fn costs(counts: &mut [u32; CLASSES]) -> [u32; CLASSES] {
     let excess = (counts.iter().sum::<u32>() / MOST_RUNS + 1).next_power_of_two().ilog2();
     counts.iter_mut().for_each(|count| *count >>= excess);
