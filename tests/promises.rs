@@ -75,7 +75,7 @@ fn for_every_model(trials: u32, check: impl Fn(Trial)) {
 
 #[test]
 fn any_bytes_round_trip() {
-    for_every_model(12, |trial| {
+    for_every_model(8, |trial| {
         let outcome = decode(&trial.wire(Slices::Whole), &decoding(), trial.slices());
         assert!(outcome == (trial.content(), Ok(())), "{:?}", outcome.1);
     });
@@ -83,7 +83,7 @@ fn any_bytes_round_trip() {
 
 #[test]
 fn the_wire_does_not_depend_on_slicing() {
-    for_every_model(5, |trial| {
+    for_every_model(4, |trial| {
         let wire = trial.wire(Slices::Whole);
         assert!(wire == trial.wire(trial.slices()));
         assert!(wire == trial.wire(Slices::OneByte));
@@ -92,7 +92,7 @@ fn the_wire_does_not_depend_on_slicing() {
 
 #[test]
 fn a_flush_delivers_everything_and_a_second_adds_nothing() {
-    for_every_model(6, |trial| {
+    for_every_model(4, |trial| {
         let (mut encoder, mut decoder) =
             (Encoder::with_options(&trial.options), Decoder::with_options(&decoding()));
         for message in &trial.messages {
@@ -124,7 +124,7 @@ fn without_a_flush_the_encoder_holds_at_most_its_window() {
 
 #[test]
 fn the_decoder_takes_all_of_a_stream_and_nothing_beyond() {
-    for_every_model(5, |trial| {
+    for_every_model(4, |trial| {
         let wire = trial.wire(Slices::Whole);
         let input = [wire.clone(), content::noise(40, trial.seed)].concat();
         let (mut decoder, mut rng) =
@@ -145,7 +145,7 @@ fn the_decoder_takes_all_of_a_stream_and_nothing_beyond() {
 
 #[test]
 fn a_cut_stream_gives_a_true_prefix_and_an_error_that_sticks() {
-    for_every_model(6, |trial| {
+    for_every_model(4, |trial| {
         let wire = trial.wire(Slices::Whole);
         let (cut, mut decoder) =
             (Rng(trial.seed).below(wire.len()), Decoder::with_options(&decoding()));

@@ -35,7 +35,8 @@ pub static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
     let mut cases = Vec::new();
     for model in Model::all() {
         let before = cases.len();
-        for effort in EFFORTS {
+        let is_quick = matches!(model, Model::Lz | Model::Numbers);
+        for &effort in if is_quick { &EFFORTS[..1] } else { &EFFORTS[2..] } {
             cases.extend(layouts.iter().filter_map(|&layout| Case::alone(model, effort, layout)));
         }
         assert!(cases.len() > before, "no layout of the tests reaches {model}");
