@@ -17,7 +17,9 @@ mod version;
 pub use check::Check;
 pub use error::Error;
 pub use fields::Fields;
-pub(crate) use header::{Header, MAGIC, Opening, SKIPPABLE};
+#[cfg(feature = "std")]
+pub(crate) use header::SKIPPABLE;
+pub(crate) use header::{Header, MAGIC, Opening};
 pub use layout::{Channels, Layout, Width};
 pub use memory::Memory;
 pub use name::{Effort, Model};

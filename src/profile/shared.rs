@@ -10,7 +10,7 @@ use crate::format::ProfileId;
 use crate::model::{Primer, Priors};
 use crate::models::classes::Trained;
 
-/// What a [`Trainer`](super::Trainer) learnt about a source, for streams and packets to start from.
+/// What a [`Trainer`](super::trainer::Trainer) learnt about a source, for streams and packets to start from.
 ///
 /// It holds typical content, which primes the `text` model, and the context classes and starting
 /// statistics of the `classes` model. The encoder and the decoder must have the same profile; a

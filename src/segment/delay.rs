@@ -9,7 +9,8 @@ use core::{num::NonZeroUsize, ops::Range};
 pub struct Segment<L> {
     /// The cells, counted from the first that the search saw.
     pub cells: Range<u64>,
-    /// The state of a [`Trellis`], or the label from a [`Window`]'s costs.
+    /// The state of a [`Trellis`](super::Trellis), or the label from the costs of a
+    /// [`Window`](super::Window).
     pub label: L,
 }
 

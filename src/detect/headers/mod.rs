@@ -18,6 +18,6 @@ mod tiff;
 mod verdict;
 mod wav;
 
-pub(crate) use recognizer::Recognizer;
 pub(super) use scanner::{Found, Scanner};
-pub(crate) use verdict::Verdict;
+#[cfg(feature = "std")]
+pub(crate) use {recognizer::Recognizer, verdict::Verdict};
