@@ -1,6 +1,7 @@
 //! A lossless streaming codec that looks a window ahead, cuts the stream where the data changes,
-//! and gives each segment its best model. A flush costs under a byte, and the decoder hands out
-//! each byte as soon as the wire determines it.
+//! and gives each segment its best model. At normal effort a flush costs under a byte, and the
+//! decoder hands out each byte as soon as the wire determines it. [`Effort::Fast`] runs at about
+//! the speed of zstd, and [`Effort::Adaptive`] moves between the two as the link allows.
 //!
 //! ```
 //! let wire = switchback::compress(b"a rose is a rose is a rose");
@@ -21,6 +22,7 @@
 //! | another runtime, or no `std` | [`Encoder`], [`Decoder`], [`Pacer`], [`Governor`] | |
 //! | a large file, for threads or ranges | `parts` | `std`, and `rayon` for threads |
 //! | many short streams | a [`Profile`] from [`train`] | |
+//! | datagrams that may be lost or reordered | [`packet`] | |
 //! | a model of your own | [`coder`], [`segment`] | |
 //!
 //! The encoder finds out what it is carrying; [`Options`] can tell it. The decoder is told nothing,
