@@ -1,126 +1,138 @@
-//! A codec of one's own, on `coder` and `segment` alone: an estimator that is written here,
-//! switched against the Q-Coder's wherever it does better.
+//! A model of one's own, which competes with the built-in ones inside an ordinary stream.
+//!
+//! A device sends frames that end in a CRC-32, between lines of its log. To the built-in models a
+//! checksum is noise. This one works it out, so the encoder gives it the frames, and `text` the log.
 //!
 //! ```text
 //! cargo run --release --example own_model
 //! ```
 
-use switchback::coder::{Chance, Decoder, Encoder, QEstimator, Side, Starved};
-use switchback::segment::{Delay, Trellis};
+use std::error::Error;
 
-/// The trellis takes costs of 16 bits, so they are counted in 256ths of a bit.
-const COST_SHIFT: u32 = 8;
-/// A segment starts with its length and its model.
-const LENGTH_BITS: u32 = 20;
-const ENTRY: u16 = (LENGTH_BITS as u16 + 1) << COST_SHIFT;
+use switchback::coder::QEstimator;
+use switchback::inspect::Inspector;
+use switchback::model::{Coder, Definition, Halt, History, Setup, Span, SymbolModel};
+use switchback::tokio::{bufread, write};
+use switchback::{DecodeOptions, Format, Options, conformance};
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
-/// Predicts a bit from the six before it, which suits dithering and other short patterns.
-struct Pattern {
-    recent: usize,
-    /// The chance of a one after each pattern, in parts of [`Chance::SCALE`].
-    ones: [u32; 64],
+/// A frame is these two bytes, a counter, a reading, and the CRC-32 of all four.
+const SYNC: [u8; 2] = [0xB5, 0x62];
+const COUNTER_AT: usize = 2;
+const CRC_AT: usize = 4;
+const FRAME: usize = 8;
+/// About how many nanoseconds a byte takes. A stream adds them up, and yields to other tasks in time.
+const BYTE_WORK: usize = 40;
+
+/// Guesses each byte, and learns for each place in a frame how often the guess is right.
+struct Frames {
+    misses: [QEstimator; FRAME],
 }
 
-impl Pattern {
-    fn chance(&self) -> Chance {
-        Chance::new(self.ones[self.recent])
-    }
-
-    fn learn(&mut self, bit: bool) {
-        let ones = &mut self.ones[self.recent];
-        *ones = *ones - *ones / 16 + u32::from(bit) * Chance::SCALE / 16;
-        self.recent = (2 * self.recent + usize::from(bit)) % self.ones.len();
-    }
-}
-
-/// Both estimators learn from every bit, so their costs do not depend on where the cuts fall.
-struct Models(QEstimator, Pattern);
-
-impl Models {
-    const NAMES: [&str; 2] = ["Q-Coder", "pattern"];
-
-    fn new() -> Self {
-        Self(QEstimator::new(), Pattern { recent: 0, ones: [Chance::SCALE / 2; 64] })
-    }
-
-    fn chances(&self) -> [Chance; 2] {
-        [self.0.chance(), self.1.chance()]
-    }
-
-    fn learn(&mut self, bit: bool) {
-        self.0.learn(bit);
-        self.1.learn(bit);
-    }
-}
-
-/// The length and the model of each segment.
-type Plan = Vec<(usize, usize)>;
-
-fn search(bits: &[bool]) -> Plan {
-    let (mut models, mut trellis) = (Models::new(), Trellis::new([ENTRY; 2], Delay::Unlimited));
-    for &bit in bits {
-        trellis.extend(&[models.chances().map(|chance| (chance.cost(bit) >> COST_SHIFT) as u16)]);
-        models.learn(bit);
-    }
-    trellis.finish();
-    std::iter::from_fn(|| trellis.pop()).map(|found| (found.cells.count(), found.label)).collect()
-}
-
-/// The codec, once for both directions. A decoder passes no plan and no bits, and gets the bits back.
-fn code(side: &mut impl Side, plan: &Plan, given: &[bool]) -> Result<Vec<bool>, Starved> {
-    let (mut models, mut plan, mut bits) = (Models::new(), plan.iter(), Vec::new());
-    loop {
-        let &(len, model) = plan.next().unwrap_or(&(0, 0));
-        let (len, model) = (side.bits(LENGTH_BITS, len as u32), side.bits(1, model as u32));
-        side.commit()?;
-        if len == 0 {
-            return Ok(bits);
+/// The place of the next byte in its frame, and what it should be.
+fn guess(history: &History) -> (usize, u8) {
+    let starts_frame = |&place: &usize| [place, place - 1].map(|back| history.back(back)) == SYNC;
+    let place = (SYNC.len()..FRAME).rev().find(starts_frame);
+    match place.unwrap_or(usize::from(history.back(1) == SYNC[0])) {
+        place @ ..COUNTER_AT => (place, SYNC[place]),
+        COUNTER_AT => (COUNTER_AT, history.back(FRAME).wrapping_add(1)),
+        place @ ..CRC_AT => (place, history.back(FRAME)),
+        place => {
+            let body: [u8; CRC_AT] = std::array::from_fn(|at| history.back(place - at));
+            (place, crc32fast::hash(&body).to_le_bytes()[place - CRC_AT])
         }
-        for _ in 0..len {
-            let bit =
-                side.bit(models.chances()[model as usize], given.get(bits.len()) == Some(&true));
+    }
+}
+
+impl SymbolModel for Frames {
+    fn footprint(_: &Setup<'_>) -> Option<usize> {
+        Some(256)
+    }
+
+    fn new(_: &Setup<'_>) -> Self {
+        Self { misses: [QEstimator::new(); FRAME] }
+    }
+
+    /// This is both the encoder and the decoder. The decoder has nothing ahead, and ignores `given`.
+    fn code<C: Coder>(&mut self, side: &mut C, span: &mut Span<'_>) -> Result<(), Halt> {
+        while !span.is_paused() {
+            let (place, guess) = guess(span.history());
+            let given = span.ahead().first().copied().unwrap_or(0);
+            let is_miss = side.bit(self.misses[place].chance(), given != guess);
+            let byte = if is_miss { side.bits(8, given.into()) as u8 } else { guess };
+            // Until here the wire may not have arrived, so nothing may change before.
             side.commit()?;
-            models.learn(bit);
-            bits.push(bit);
+            self.misses[place].learn(is_miss);
+            span.push(byte, BYTE_WORK);
         }
+        Ok(())
     }
 }
 
-fn encode(plan: &Plan, bits: &[bool]) -> Result<Vec<u8>, Starved> {
-    let mut wire = Vec::new();
-    let mut encoder = Encoder::new(&mut wire);
-    code(&mut encoder, plan, bits)?;
-    encoder.pin();
-    Ok(wire)
-}
+static FRAMES: Definition = Definition::symbols::<Frames>("example.frames/1");
 
-/// Stretches of dithering, between stretches of ones that are scattered at changing densities.
-fn sample() -> Vec<bool> {
-    let mut state = 1u32;
-    let bit = |at: u32| {
+/// Lines of a log and bursts of frames, by turns.
+fn messages() -> Vec<Vec<u8>> {
+    let (mut state, mut counter, mut reading) = (1u32, 0u8, 0u8);
+    let mut frame = || {
         state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-        let is_dither = at / 30_000 % 2 == 1;
-        if is_dither {
-            at.is_multiple_of(5) ^ (state >> 24 == 0)
-        } else {
-            state >> 24 < [3, 252][at as usize / 5000 % 2]
-        }
+        (counter, reading) =
+            (counter.wrapping_add(1), reading.wrapping_add((state >> 28 == 0).into()));
+        let body = [SYNC[0], SYNC[1], counter, reading];
+        [body, crc32fast::hash(&body).to_le_bytes()].concat()
     };
-    (0..150_000).map(bit).collect()
+    let line =
+        |number: u32| format!("sensor {} calibrated after {} ms\n", number % 7, number * 37 % 500);
+    let turns = (0..4).map(|turn| {
+        let log: String = (0..150).map(|number| line(150 * turn + number)).collect();
+        [log.into_bytes(), (0..1500).flat_map(|_| frame()).collect()]
+    });
+    turns.flatten().collect()
 }
 
-fn main() -> Result<(), Starved> {
-    let bits = sample();
-    let plan = search(&bits);
-    let wire = encode(&plan, &bits)?;
-    assert!(code(&mut Decoder::new(&wire), &Plan::new(), &[])? == bits);
-
-    for (model, name) in Models::NAMES.into_iter().enumerate() {
-        let alone = encode(&vec![(bits.len(), model)], &bits)?.len();
-        let share: usize =
-            plan.iter().filter(|segment| segment.1 == model).map(|segment| segment.0).sum();
-        println!("{name} alone: {alone} bytes; switched, it takes {share} of the bits");
+async fn send(messages: &[Vec<u8>], options: &Options) -> std::io::Result<Vec<u8>> {
+    let mut encoder = write::Encoder::with_options(Vec::new(), options);
+    for message in messages {
+        encoder.write_all(message).await?;
+        encoder.flush().await?;
     }
-    println!("switched: {} bytes in {} segments, decoded again", wire.len(), plan.len());
+    encoder.shutdown().await?;
+    Ok(encoder.into_inner())
+}
+
+async fn receive(wire: &[u8], options: &DecodeOptions) -> std::io::Result<Vec<u8>> {
+    let mut content = Vec::new();
+    bufread::Decoder::with_options(wire, options).read_to_end(&mut content).await?;
+    Ok(content)
+}
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() -> Result<(), Box<dyn Error>> {
+    let messages = messages();
+    // In a program of yours, this line belongs in a test.
+    conformance::check(&FRAMES, &[&messages[1]])?;
+
+    let (encoding, decoding) =
+        (Options::new().register(&FRAMES)?, DecodeOptions::new().register(&FRAMES));
+    let wire = send(&messages, &encoding).await?;
+    let content = receive(&wire, &decoding).await?;
+    assert!(content == messages.concat());
+
+    let mut inspector = Inspector::new(&decoding);
+    let mut show = |it: switchback::inspect::Segment| {
+        println!("{:>16}: bytes {:?} in {}", it.name, it.content, it.wire_bits.div_ceil(8));
+    };
+    inspector.push(&wire, &mut show)?;
+    inspector.finish(&mut show)?;
+
+    let without = send(&messages, &Options::new().format(Format::V2)).await?;
+    println!(
+        "{} bytes take {}, and {} without the model",
+        content.len(),
+        wire.len(),
+        without.len()
+    );
+    let refusal = receive(&wire, &DecodeOptions::new()).await.expect_err("it lacks the model");
+    println!("another decoder says: {refusal}");
     Ok(())
 }

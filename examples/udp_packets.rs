@@ -46,7 +46,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut trainer = Trainer::new();
     (0..SAMPLES).for_each(|number| trainer.add_message(reading(number).as_bytes()));
     let mut packer =
-        Packer::new(trainer.train()?).checksum(Checksum::Crc32).limit(LONGEST_DATAGRAM);
+        Packer::new(trainer.train()?).checksum(Checksum::Crc32).max_message(LONGEST_DATAGRAM);
     let mut unpacker = packer.clone();
 
     let (sender, relay, receiver) = (socket()?, socket()?, socket()?);

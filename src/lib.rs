@@ -23,7 +23,8 @@
 //! | a large file, for threads or ranges | `parts` | `std`, and `rayon` for threads |
 //! | many short streams | a [`Profile`] from [`train`] | |
 //! | datagrams that may be lost or reordered | [`packet`] | |
-//! | a model of your own | [`coder`], [`segment`] | |
+//! | a model of your own | [`model`], [`conformance`] | |
+//! | a codec of your own | [`coder`], [`segment`] | |
 //!
 //! The encoder finds out what it is carrying; [`Options`] can tell it. The decoder is told nothing,
 //! and [`DecodeOptions`] sets its limits.
@@ -43,12 +44,13 @@ extern crate std;
 #[cfg(all(target_arch = "x86", not(target_feature = "sse2")))]
 compile_error!("on 32-bit x86, switchback needs SSE2 for its floats to round as the format says");
 
+pub mod conformance;
 mod detect;
 mod entropy;
 mod format;
 #[cfg(feature = "std")]
 mod io;
-mod model;
+pub mod model;
 mod models;
 mod pace;
 pub mod packet;

@@ -1,4 +1,4 @@
-//! The decoder on any bytes. The golden streams make a good first corpus.
+//! The decoder on any bytes.
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|wire: &[u8]| switchback_fuzz::decode_hostile(wire));

@@ -17,7 +17,7 @@ libfuzzer_sys::fuzz_target!(|input: (bool, bool, &[u8])| {
     let (knows_ends, is_fast, bytes) = input;
     let profile = if knows_ends { OF_MESSAGES.clone() } else { PROFILE.clone() };
     let effort = if is_fast { Effort::Fast } else { Effort::Normal };
-    let mut packer = Packer::new(profile).effort(effort).limit(LIMIT);
+    let mut packer = Packer::new(profile).effort(effort).max_message(LIMIT);
 
     let mut first = Vec::new();
     let outcome = packer.unpack(bytes, &mut first);

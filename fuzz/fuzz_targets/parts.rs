@@ -37,7 +37,7 @@ fn read_every_way(file: &[u8]) -> [(Vec<u8>, bool); 3] {
     let options = DecodeOptions::new().memory_limit(Memory::MIN).max_output(20_000).verified();
     let [mut in_order, mut by_index, mut recovered] = [const { (Vec::new(), true) }; 3];
     in_order.1 = PartReader::new(file, &options).read_to_end(&mut in_order.0).is_ok();
-    let reader = SeekReader::new(Cursor::new(file), &options);
+    let reader = SeekReader::open(Cursor::new(file), &options);
     by_index.1 = reader.and_then(|mut reader| reader.read_to_end(&mut by_index.0)).is_ok();
     for found in Recovery::new(file, &options) {
         match found {

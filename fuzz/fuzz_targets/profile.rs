@@ -4,7 +4,7 @@
 use switchback::{DecodeOptions, Model, Options, Profile};
 use switchback_fuzz::assert_round_trip;
 
-// The checksum is mended, or nothing would get past it. The golden profile makes a first corpus.
+// The checksum is mended, or nothing would get past it.
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     let body = &file[..file.len().saturating_sub(4)];
     let mended = [body, &crc32fast::hash(body).to_le_bytes()].concat();

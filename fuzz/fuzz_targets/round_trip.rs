@@ -7,7 +7,7 @@ use switchback::{
 };
 use switchback_fuzz::content::{self, Rng};
 use switchback_fuzz::drive::{Slices, drain, feed};
-use switchback_fuzz::{cases, layout, memory};
+use switchback_fuzz::{cases, layout, memory, own};
 
 const MOST_PARTS: usize = 8;
 /// Generated content has rows of at most so many pixels, as it is made a row at a time.
@@ -28,15 +28,23 @@ fn options(choices: &mut Unstructured<'_>) -> Result<Options> {
     if choices.arbitrary()? {
         options = options.profile(cases::PROFILE.clone());
     }
+    for model in [&own::SYMBOLS, &own::ESTIMATED, &own::BLOCKS] {
+        if choices.ratio(1, 6)? {
+            options = options.register(model).expect("three are not too many");
+        }
+    }
     let (search, widest) = *choices.choose(&[(Search::Trellis, 1 << 17), (Search::Window, 200)])?;
     let window = WindowSize::new(choices.int_in_range(64..=widest)?).expect("it is a window");
     let options = options.search(search).window(window);
     Ok(if options.validate().is_ok() { options } else { options.format(Format::V2) })
 }
 
-/// Bytes from the fuzzer, repeated, or content that has the structure of a layout.
+/// An application's pattern, bytes from the fuzzer, repeated, or content that has the structure of a layout.
 fn part(choices: &mut Unstructured<'_>) -> Result<Vec<u8>> {
-    if choices.arbitrary()? {
+    if choices.ratio(1, 8)? {
+        let seed: [u8; 3] = choices.arbitrary()?;
+        return Ok(own::continued(seed.into(), choices.int_in_range(0..=6000)?));
+    } else if choices.arbitrary()? {
         let len = choices.arbitrary::<u8>()?.into();
         return Ok(choices
             .bytes(choices.len().min(len))?

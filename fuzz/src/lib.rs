@@ -6,6 +6,8 @@ pub mod cases;
 pub mod content;
 #[path = "../../tests/common/drive.rs"]
 pub mod drive;
+#[path = "../../tests/common/own.rs"]
+pub mod own;
 
 use content::{Rng, TYPES};
 use drive::Slices;
@@ -44,7 +46,7 @@ pub fn layout(choices: &mut Unstructured<'_>) -> Result<Layout> {
     else {
         unreachable!("it is a layout of samples")
     };
-    let names: Vec<_> = (0..choices.int_in_range(1..=Fields::MAX)?)
+    let names: Vec<_> = (0..choices.int_in_range(1..=Fields::MAX_LEN)?)
         .map(|_| choices.choose(&TYPES).copied())
         .collect::<Result<_>>()?;
     let Ok(Layout::Records(_, fields)) = format!("records:{}", names.join(",")).parse() else {

@@ -5,7 +5,7 @@ use super::survey;
 use super::tracker::Tracker;
 use crate::entropy::BIT;
 use crate::format::{Format, Memory};
-use crate::model::{Budget, Character, Chunk, Estimator, Hints, Tuning, flat};
+use crate::model::{Budget, Character, Chunk, Hints, LiveEstimator, Tuning, flat};
 
 /// The cost of a byte of plain text. Any figure that beats the special models would do.
 const PLAIN_RATE: u32 = 2 * BIT;
@@ -44,7 +44,7 @@ impl Detector {
         &mut self,
         chunk: Chunk<'_>,
         scope: Scope,
-        general: &mut dyn Estimator,
+        general: &mut LiveEstimator,
         hints: &mut Hints,
         budget: &mut Budget,
     ) {

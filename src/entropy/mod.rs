@@ -20,4 +20,4 @@ pub(crate) use decoder::Decoder;
 pub(crate) use encoder::Encoder;
 pub(crate) use frequencies::{Frequencies, Symbol};
 pub(crate) use q_estimator::QEstimator;
-pub(crate) use side::{Interval, MAX_STEP, Side, Starved};
+pub(crate) use side::{Interval, MAX_STEP, Side, Starved, sealed::Sealed};

@@ -44,7 +44,7 @@ pub trait Side: sealed::Sealed {
     fn commit(&mut self) -> Result<(), Starved>;
 }
 
-pub(super) mod sealed {
+pub(crate) mod sealed {
     pub trait Sealed {}
 }
 

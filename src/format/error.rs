@@ -88,6 +88,7 @@ pub enum Error {
     /// A decoder reports it at once if floats do not round to the nearest. If they only flush
     /// subnormals to zero, it goes on, and reports this in place of any damage that it then finds.
     /// An encoder does without such models, and reports it only if the mode changes in mid-stream.
+    #[non_exhaustive]
     FloatMode {
         /// The model.
         model: Model,
@@ -103,6 +104,20 @@ pub enum Error {
         needed: Format,
         /// What was asked for, such as `effort fast`.
         choice: String,
+    },
+    /// The stream was written with an application's model that the decoder does not hold.
+    #[non_exhaustive]
+    MissingModel {
+        /// The name of the first such model.
+        name: String,
+    },
+    /// The stream's format is older than the decoder accepts.
+    #[non_exhaustive]
+    OldFormat {
+        /// The stream's format.
+        format: Format,
+        /// The oldest that the decoder accepts.
+        oldest: Format,
     },
 }
 
@@ -156,6 +171,15 @@ impl fmt::Display for Error {
                 let Some((first, others)) = held.split_first() else { return f.write_str("none") };
                 write!(f, "{first}")?;
                 others.iter().try_for_each(|id| write!(f, ", {id}"))
+            }
+            Self::MissingModel { name } => {
+                write!(
+                    f,
+                    "the stream needs an application's model `{name}`, which the decoder lacks"
+                )
+            }
+            Self::OldFormat { format, oldest } => {
+                write!(f, "the stream is in format {format}, and the oldest accepted is {oldest}")
             }
             Self::UncheckedFlushes => {
                 f.write_str("verified decoding of a conversation needs a check at every flush")

@@ -17,21 +17,21 @@ use super::setting::SettingError;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Fields {
     /// Two types a byte, the first in the low half.
-    packed: [u8; Self::MAX / 2],
+    packed: [u8; Self::MAX_LEN / 2],
     count: u8,
     bytes: u16,
 }
 
 impl Fields {
     /// The most fields in a record.
-    pub const MAX: usize = 32;
+    pub const MAX_LEN: usize = 32;
 
     /// Fields of these types, in this order.
     ///
     /// # Errors
     /// If there are none, or over 32.
     pub fn new(types: &[Sample]) -> Result<Self, SettingError> {
-        SettingError::check("number of fields", types.len() as u64, 1, Self::MAX as u64)?;
+        SettingError::check("number of fields", types.len() as u64, 1, Self::MAX_LEN as u64)?;
         let mut packed = [0; _];
         for (index, &sample) in types.iter().enumerate() {
             packed[index / 2] |= (sample as u8) << (4 * (index % 2));

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use super::check::Check;
 use super::error::Error;
 use super::memory::Memory;
+use super::model_names::{LONGEST_NAME, MOST_NAMES};
 use super::profile_id::ProfileId;
 use super::version::Format;
 
@@ -19,6 +20,7 @@ const PROFILE_AT: usize = FLAGS_AT + 1;
 
 const MEMORY_MASK: u8 = 0x0f;
 const HAS_PROFILE: u8 = 0x20;
+const HAS_NAMES: u8 = 0x40;
 
 /// The flags which say that every flush has a check. Format 2 has two, so that no single flipped
 /// bit can turn the checks off.
@@ -29,12 +31,15 @@ const fn checks_flushes(format: Format) -> u8 {
     }
 }
 
+/// A header, up to the [names](super::model_names) that it may end with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Header {
     pub format: Format,
     pub memory: Memory,
     pub check: Check,
     pub profile: Option<ProfileId>,
+    /// How many names follow.
+    pub names: u8,
 }
 
 /// What may stand where no stream is open.
@@ -46,11 +51,18 @@ pub(crate) enum Opening {
 }
 
 impl Header {
+    /// The most bytes in one, with its names.
+    pub const LONGEST: usize = PROFILE_AT + size_of::<u32>() + 1 + MOST_NAMES * (1 + LONGEST_NAME);
+
     pub fn to_bytes(self) -> Vec<u8> {
         let check = if self.check == Check::Flush { checks_flushes(self.format) } else { 0 };
-        let flags = self.memory.code() | check | self.profile.map_or(0, |_| HAS_PROFILE);
+        let names = (self.names > 0).then_some(self.names);
+        let flags = self.memory.code()
+            | check
+            | self.profile.map_or(0, |_| HAS_PROFILE)
+            | names.map_or(0, |_| HAS_NAMES);
         let profile = self.profile.into_iter().flat_map(|id| id.get().to_le_bytes());
-        MAGIC.into_iter().chain([self.format.number(), flags]).chain(profile).collect()
+        MAGIC.into_iter().chain([self.format.number(), flags]).chain(profile).chain(names).collect()
     }
 }
 
@@ -72,18 +84,28 @@ impl Opening {
             .ok_or(Error::UnknownVersion { offset: offset + VERSION_AT as u64, version })?;
         let Some(&flags) = bytes.get(FLAGS_AT) else { return Ok(None) };
         let damaged = |cause| Error::Damaged { offset: offset + FLAGS_AT as u64, cause };
-        let check = match flags & !(MEMORY_MASK | HAS_PROFILE) {
+        let has_names = if format >= Format::V2 { HAS_NAMES } else { 0 };
+        let check = match flags & !(MEMORY_MASK | HAS_PROFILE | has_names) {
             0 => Check::Periodic,
             rest if rest == checks_flushes(format) => Check::Flush,
             _ => return Err(damaged("the header has unknown flags")),
         };
         let memory =
             Memory::from_code(flags & MEMORY_MASK).ok_or(damaged("the memory class is unknown"))?;
-        let stream = |profile| Self::Stream(Header { format, memory, check, profile });
-        if flags & HAS_PROFILE == 0 {
-            return Ok(Some(stream(None)));
+        let mut header = Header { format, memory, check, profile: None, names: 0 };
+        let mut at = PROFILE_AT;
+        if flags & HAS_PROFILE != 0 {
+            let Some(id) = bytes[at..].first_chunk() else { return Ok(None) };
+            (header.profile, at) = (Some(ProfileId::new(u32::from_le_bytes(*id))), at + id.len());
         }
-        let id = bytes[PROFILE_AT..].first_chunk();
-        Ok(id.map(|id| stream(Some(ProfileId::new(u32::from_le_bytes(*id))))))
+        if flags & HAS_NAMES != 0 {
+            let Some(&count) = bytes.get(at) else { return Ok(None) };
+            if !(1..=MOST_NAMES).contains(&count.into()) {
+                let cause = "the header names no model, or too many";
+                return Err(Error::Damaged { offset: offset + at as u64, cause });
+            }
+            header.names = count;
+        }
+        Ok(Some(Self::Stream(header)))
     }
 }

@@ -7,6 +7,7 @@ pub(crate) mod head;
 mod header;
 mod layout;
 mod memory;
+pub(crate) mod model_names;
 mod name;
 mod profile_id;
 mod sample;

@@ -112,6 +112,8 @@ pub enum Model {
     Color,
     /// `numbers`: samples, records and pixels, at fast and medium effort.
     Numbers,
+    /// `application`: any model that an application has [registered](crate::Options::register).
+    Application,
 }
 
 const NAMES: [(Model, &str); 18] = [
@@ -136,7 +138,7 @@ const NAMES: [(Model, &str); 18] = [
 ];
 
 impl Model {
-    /// Every model that this version knows.
+    /// Every model that is built into this version.
     pub fn all() -> impl Iterator<Item = Self> + Clone {
         NAMES.into_iter().map(|(model, _)| model)
     }
@@ -150,7 +152,10 @@ impl Model {
 
     /// The name that the command uses.
     pub const fn name(self) -> &'static str {
-        NAMES[self as usize].1
+        match self {
+            Self::Application => "application",
+            _ => NAMES[self as usize].1,
+        }
     }
 }
 

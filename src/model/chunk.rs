@@ -43,34 +43,39 @@ impl Held {
     }
 }
 
-/// A stretch of held content that is being priced, and all that came before it.
-#[derive(Clone, Copy)]
-pub(crate) struct Chunk<'a> {
-    pub bytes: &'a [u8],
-    pub position: u64,
+/// Up to 2 KiB of content that an [`Estimator`](super::Estimator) is to price, and what came before.
+#[derive(Clone, Copy, Debug)]
+pub struct Chunk<'a> {
+    pub(crate) bytes: &'a [u8],
+    pub(crate) position: u64,
     held: &'a Held,
     /// It ends where `held` starts.
-    pub history: &'a History,
+    pub(crate) history: &'a History,
 }
 
 impl<'a> Chunk<'a> {
-    pub fn new(held: &'a Held, history: &'a History, position: u64, len: usize) -> Self {
+    /// The content; at least one byte.
+    pub fn bytes(&self) -> &'a [u8] {
+        self.bytes
+    }
+
+    pub(crate) fn new(held: &'a Held, history: &'a History, position: u64, len: usize) -> Self {
         Self { bytes: &held.from(position)[..len], position, held, history }
     }
 
     /// An empty chunk at `position`, which is held.
-    pub fn moved_to(self, position: u64) -> Self {
+    pub(crate) fn moved_to(self, position: u64) -> Self {
         Self::new(self.held, self.history, position, 0)
     }
 
     /// The greatest distance at which the chunk's first byte could be repeated.
-    pub fn reach(&self) -> usize {
+    pub(crate) fn reach(&self) -> usize {
         self.position.min(self.history.reach() as u64) as usize
     }
 
     /// Fills `into` from `distance` before the chunk, at most [`reach`](Self::reach). The bytes may
     /// run on into the chunk, but not past it.
-    pub fn copy_earlier(&self, distance: usize, into: &mut [u8]) {
+    pub(crate) fn copy_earlier(&self, distance: usize, into: &mut [u8]) {
         let from = self.position - distance as u64;
         let coded = self.held.start.saturating_sub(from);
         let (old, new) = into.split_at_mut(into.len().min(coded as usize));

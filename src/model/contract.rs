@@ -1,51 +1,43 @@
-//! What a model must do, and what it is given.
-//!
-//! The stream is a list of *spans*, each a stretch of bytes under one model. The stream layer codes
-//! which model that is and how long the span is; the model codes the bytes, and any parameters of
-//! its own. A model is written once, for both sides of the coder, and keeps these rules:
-//!
-//! 1. It takes any bytes, and a span of any length that starts at any phase. A sample or pixel that
-//!    the span's end cuts is coded raw, and learnt from once it is whole.
-//! 2. It pushes every byte of the span to the history, on both sides, as soon as the byte is known,
-//!    and no byte beyond the span. It codes no symbol after pushing the last one, but for the end
-//!    of a [flagged](SpanEnd::Flagged) span.
-//! 3. A step reads its symbols, commits, and only then learns or pushes. After [`Halt::Starved`]
-//!    the same step is read again, so what it did before the commit must be harmless to repeat. A
-//!    step without symbols does not commit.
-//! 4. It validates and allocates only after the commit, and no wire makes it panic.
-//! 5. It charges the budget for its work and returns when that is spent. Each call makes progress,
-//!    and where a call returns has no effect on the wire.
-//! 6. What it decodes depends on integers and on IEEE `+ - * /` in a fixed order, nothing else.
+//! What a symbol model must do, and what it is given.
 
 use alloc::sync::Arc;
-
-use fearless_simd::Simd;
+use core::fmt;
 
 use super::budget::Budget;
-use super::float_mode::Arithmetic;
+use super::coder::Coder;
 use super::history::History;
-use super::priors::{Prepared, Primer, Priors};
-use crate::entropy::{Side, Starved};
+use super::priors::Priors;
+use crate::entropy::Starved;
 use crate::format::{Layout, Memory};
 
 /// What a model is built for.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Setup<'a> {
+pub struct Setup<'a> {
     /// The geometry that the switch carried; [`Layout::Bytes`] for a model that has none.
-    pub layout: Layout,
-    pub memory: Memory,
+    pub(crate) layout: Layout,
+    pub(crate) memory: Memory,
     /// The stream's profile. Its primer is already at the start of the history.
-    pub priors: Option<&'a Arc<Priors>>,
+    pub(crate) priors: Option<&'a Arc<Priors>>,
 }
 
-/// Where a span stands in relation to the model's last one.
+impl Setup<'_> {
+    /// The stream's memory class.
+    pub fn memory(&self) -> Memory {
+        self.memory
+    }
+}
+
+/// Where a span or a block stands in relation to the model's last one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Entry {
+pub enum Entry {
     /// It follows it directly.
     Continues,
-    /// It is the first, or other bytes came between. It starts `phase` bytes into a frame or a
-    /// row, where `phase` is less than [`Layout::period`].
-    Enters { phase: usize },
+    /// It is the first, or other bytes came between.
+    Enters {
+        /// How many bytes into a frame or a row it starts. Only models of samples and images have
+        /// those, so for an application's it is 0.
+        phase: usize,
+    },
 }
 
 /// What the search chose for a span of a forward model, which then sends it. The model and its
@@ -81,19 +73,19 @@ pub(crate) enum Delimiting {
     ByModel,
 }
 
-/// The span that is being coded.
+/// The stretch of content that a [`SymbolModel`] is coding.
 #[derive(Debug)]
-pub(crate) struct Span<'a> {
+pub struct Span<'a> {
     /// When encoding, the whole span, coded or not. When decoding, nothing.
-    pub input: &'a [u8],
+    pub(crate) input: &'a [u8],
     /// The position in the history at which the span ends.
-    pub end: u64,
-    pub ending: SpanEnd,
+    pub(crate) end: u64,
+    pub(crate) ending: SpanEnd,
     /// When encoding, what the search chose. When decoding, a forward model leaves here
     /// something that differs whenever what was sent does.
-    pub choice: Choice,
-    pub history: &'a mut History,
-    pub budget: &'a mut Budget,
+    pub(crate) choice: Choice,
+    pub(crate) history: &'a mut History,
+    pub(crate) budget: &'a mut Budget,
 }
 
 impl<'a> Span<'a> {
@@ -103,19 +95,36 @@ impl<'a> Span<'a> {
         (self.end - self.history.end()) as usize
     }
 
+    /// The content before the next byte, whichever models coded it.
+    #[inline(always)]
+    pub fn history(&self) -> &History {
+        self.history
+    }
+
+    /// Gives the stream the next byte, and charges the call's [`Budget`] with the `work` that it took.
+    ///
+    /// # Panics
+    /// If the span is complete.
+    #[inline(always)]
+    pub fn push(&mut self, byte: u8, work: usize) {
+        assert!(self.left() > 0, "a model pushed a byte beyond its span");
+        self.history.push(byte);
+        self.budget.spend(work);
+    }
+
     /// The byte after which the model must return, if there is one.
     #[inline(always)]
-    pub fn delimiter(&self) -> Option<u8> {
+    pub(crate) fn delimiter(&self) -> Option<u8> {
         if let SpanEnd::Delimiter(byte) = self.ending { Some(byte) } else { None }
     }
 
     /// Ends a [flagged](SpanEnd::Flagged) span after the bytes that are pushed.
     #[inline(always)]
-    pub fn close(&mut self) {
+    pub(crate) fn close(&mut self) {
         (self.end, self.ending) = (self.history.end(), SpanEnd::Length);
     }
 
-    /// Whether the span is complete or the budget spent.
+    /// Whether the model must return: the span is complete, or the budget spent.
     #[inline(always)]
     pub fn is_paused(&self) -> bool {
         self.left() == 0 || self.budget.is_spent()
@@ -130,7 +139,8 @@ impl<'a> Span<'a> {
 
 /// Why decoding cannot go on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Halt {
+#[non_exhaustive]
+pub enum Halt {
     /// The step needs more input.
     Starved,
     /// A committed step says something that no encoder writes, such as "a run passes its span".
@@ -143,6 +153,17 @@ impl From<Starved> for Halt {
     }
 }
 
+impl fmt::Display for Halt {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Starved => Starved.fmt(f),
+            Self::Invalid(cause) => f.write_str(cause),
+        }
+    }
+}
+
+impl core::error::Error for Halt {}
+
 /// Where the encoder likes to end a model's spans, counted from the start of the first row or frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Alignment {
@@ -154,39 +175,44 @@ pub(crate) enum Alignment {
 }
 
 /// A model that codes one step at a time through the range coder, written once for both sides.
-pub(crate) trait SymbolModel: Send + Sync + Sized + 'static {
-    const DELIMITING: Delimiting = Delimiting::Never;
-
-    /// Whether floats decide any of what it decodes. The mixer's bells are worked out in floats.
-    const ARITHMETIC: Arithmetic = Arithmetic::Integers;
-
-    /// The most that the model will ever hold when decoding, itself included, or `None` if it has
-    /// no use for the setup. The figure is part of the format: it is a formula, the same on every
-    /// platform, and never a `size_of`. The model is built only if it is within
-    /// [`Memory::for_models`].
+///
+/// The stream codes which model has a span, and how long that is; the model codes the bytes, and any
+/// parameters of its own. It learns only in its own spans, and keeps these rules:
+///
+/// 1. It takes any bytes, and a span of any length.
+/// 2. It [pushes](Span::push) every byte of the span, on both sides, as soon as the byte is known,
+///    and no byte beyond the span. It codes no symbol after pushing the last one.
+/// 3. A step reads its symbols, [commits](crate::coder::Side::commit), and only then learns or
+///    pushes. After [`Halt::Starved`] the same step is read again, so what it did before the commit
+///    must be harmless to repeat. A step without symbols does not commit.
+/// 4. It validates and allocates only after the commit, and no wire makes it panic.
+/// 5. It charges for its work and returns when the span [is paused](Span::is_paused). Each call makes
+///    progress, and where a call returns has no effect on the wire.
+/// 6. What it decodes is the same on every platform. Integers are the safe way to that.
+// A model with a geometry starts at any phase too. It codes a sample or pixel that the span's end
+// cuts raw, and learns from it once it is whole. One that ends its own spans does so after the last
+// byte. One that computes with floats says so in its definition, and keeps to IEEE `+ - * /` in a
+// fixed order.
+pub trait SymbolModel: Send + Sync + Sized + 'static {
+    /// The most bytes that the model will ever hold when decoding, itself included, or `None` if it
+    /// has no use for the setup.
+    ///
+    /// Both sides drop old models by this figure, so it is part of the format: a formula that is
+    /// the same on every platform, and never a `size_of`. The live models share eleven sixteenths
+    /// of the class, or 40 KiB of the smallest, and one that needs more is never used.
     fn footprint(setup: &Setup<'_>) -> Option<usize>;
 
     /// Builds the model, in well under a millisecond. What only the encoder needs is allocated
     /// when it first encodes.
     fn new(setup: &Setup<'_>) -> Self;
 
-    /// What the model makes of a profile's primer, once for all streams. [`Priors::get`] finds it.
-    fn prepare(_primer: Primer<'_>) -> Option<Prepared> {
-        None
-    }
-
-    fn alignment(_layout: Layout) -> Alignment {
-        Alignment::Prefers(1)
-    }
-
     /// Called before each span. It must be quick; long work belongs in [`code`](Self::code).
     fn begin(&mut self, _entry: Entry, _history: &History) {}
 
-    /// Codes more of the span, which is not yet complete. It must be `#[inline(always)]`.
-    fn code<S: Simd, C: Side>(
-        &mut self,
-        simd: S,
-        side: &mut C,
-        span: &mut Span<'_>,
-    ) -> Result<(), Halt>;
+    /// Codes more of the span, which is not yet complete. With `#[inline(always)]`, the coder's
+    /// state stays in registers, and the code is compiled for the processor's widest vectors.
+    ///
+    /// # Errors
+    /// Only when decoding: if a step starves, or says something that the model never writes.
+    fn code<C: Coder>(&mut self, side: &mut C, span: &mut Span<'_>) -> Result<(), Halt>;
 }

@@ -47,10 +47,16 @@ impl<M: SymbolEncoder + ?Sized> DryRun<M> {
         span.left() == 0
     }
 
-    /// Codes a whole span, however long that takes.
-    pub fn run(&mut self, entry: Entry, input: &[u8]) {
+    /// Codes a whole span, however long that takes, and says how much work that was.
+    pub fn run(&mut self, entry: Entry, input: &[u8]) -> usize {
         self.begin(entry, input.len());
-        while !self.advance(input, &mut Budget::new()) {}
+        let (mut work, mut is_complete) = (0, false);
+        while !is_complete {
+            let mut budget = Budget::new();
+            is_complete = self.advance(input, &mut budget);
+            work += budget.spent();
+        }
+        work
     }
 
     /// The cost of the last span, to within a word of the coder.

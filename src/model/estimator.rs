@@ -1,34 +1,56 @@
 //! How a model competes in the search without running.
-//!
-//! None of this is format, but it must give the same costs on every platform. Costs must not depend
-//! on what the search chose before, so an estimator sees every chunk for which it is a candidate.
-//! When the reading of the content changes, it sees those that were not yet coded a second time.
+
+use alloc::boxed::Box;
 
 use super::budget::Budget;
 use super::chunk::Chunk;
 use super::costs::{CellCosts, flat};
 use super::sheet::{Resolution, Sheet};
-use super::tuning::Tuning;
 use crate::entropy::BIT;
-use crate::format::{Layout, Shape};
+use crate::format::Layout;
 
-/// Prices the content of one stream for one model.
-pub(crate) trait Estimator: Send + Sync {
-    /// A first figure for bytes that are neither plain text nor constant, against which shapes are
-    /// weighed. Only the first [general](Role::General) model is asked, and it gets the figure back
-    /// as [`Hints::gauged`].
-    fn gauge(&mut self, bytes: &[u8], _budget: &mut Budget) -> CellCosts {
-        flat(bytes.len(), u8::BITS * BIT)
+/// Says what a [`SymbolModel`](super::SymbolModel) would spend on the content of one stream.
+///
+/// It is no part of the format, and may be far simpler than its model. Costs must not depend on what
+/// the search chose before, so it sees the chunks whoever codes them. A few it may see twice, and
+/// those of a quick effort or of a declared geometry not at all.
+pub trait Estimator: Send + Sync {
+    /// [Fills](Sheet::fill) the sheet, or leaves it if the model is not to have the chunk, and charges
+    /// the budget for that.
+    fn price(&mut self, chunk: Chunk<'_>, sheet: &mut Sheet, budget: &mut Budget);
+}
+
+/// The estimator of the first [general](Role::General) model, against which shapes are weighed.
+pub(crate) trait Gauge: Estimator {
+    /// A first figure for bytes that are neither plain text nor constant. It comes back as
+    /// [`Hints::gauged`](super::Hints::gauged).
+    fn gauge(&mut self, bytes: &[u8], budget: &mut Budget) -> CellCosts;
+}
+
+/// The estimator of a candidate.
+pub(crate) enum LiveEstimator {
+    Plain(Box<dyn Estimator>),
+    Gauging(Box<dyn Gauge>),
+}
+
+impl LiveEstimator {
+    pub fn plain(estimator: impl Estimator + 'static) -> Self {
+        Self::Plain(Box::new(estimator))
     }
 
-    /// Writes the cost of every cell in the model's states, or none if it cannot take the chunk.
-    fn price(
-        &mut self,
-        chunk: Chunk<'_>,
-        hints: &Hints,
-        sheet: &mut Sheet,
-        budget: &mut Budget,
-    ) -> Quote;
+    pub fn gauge(&mut self, bytes: &[u8], budget: &mut Budget) -> CellCosts {
+        match self {
+            Self::Plain(_) => flat(bytes.len(), u8::BITS * BIT),
+            Self::Gauging(estimator) => estimator.gauge(bytes, budget),
+        }
+    }
+
+    pub fn price(&mut self, chunk: Chunk<'_>, sheet: &mut Sheet, budget: &mut Budget) {
+        match self {
+            Self::Plain(estimator) => estimator.price(chunk, sheet, budget),
+            Self::Gauging(estimator) => estimator.price(chunk, sheet, budget),
+        }
+    }
 }
 
 /// The terms on which a model without geometry competes.
@@ -57,56 +79,6 @@ pub(crate) enum Role {
     Occasional,
     /// It takes what no other candidate can.
     Fallback,
-}
-
-/// What an estimator says of a chunk beside its costs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Quote {
-    /// It reaches the model in its [`Choice`](super::Choice). When it changes, the model's states
-    /// must be entered anew.
-    pub parameter: u32,
-    pub claim: Claim,
-}
-
-/// How a model's costs bear on those of the others.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Claim {
-    #[default]
-    None,
-    /// Its costs are those of a copy of earlier bytes.
-    Copies,
-    /// Its costs ignore copies, though the model follows one for this much more a byte.
-    FollowsCopies { rate: u32 },
-    /// Only general models need be priced.
-    BeatsSpecial,
-    /// No other general model need compete.
-    BeatsGeneral,
-}
-
-/// What a first look at a chunk shows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Character {
-    /// One byte, over and over.
-    Constant,
-    /// UTF-8 with hardly any control characters.
-    Plain,
-    Other,
-}
-
-/// What was detected in a chunk.
-#[derive(Clone, Debug)]
-pub(crate) struct Hints {
-    pub character: Character,
-    /// The costs under the first general model, corrected by any trial.
-    pub gauged: CellCosts,
-    /// A shape that the content seems to have, and the costs under its model.
-    pub guess: Option<(Shape, CellCosts)>,
-    pub tuning: &'static Tuning,
-}
-
-impl Hints {
-    /// The hints for a chunk that nobody looked at.
-    pub const fn none(tuning: &'static Tuning) -> Self {
-        Self { character: Character::Other, gauged: [0; _], guess: None, tuning }
-    }
+    /// It is an application's, of which nothing is known. It is priced whatever the others claim.
+    Unknown,
 }

@@ -1,18 +1,20 @@
 //! The newest content, which every segment feeds and any model may read.
 
 use alloc::vec::Vec;
+use core::fmt;
 
 /// The ring is zeroed, and so paged in, by this many bytes at a time.
 const PAGE: usize = 4096;
 /// Doubling copies. Above this size, or an eighth of the ring, the rest is reserved at once.
 const MOST_COPIED: usize = 256 << 10;
 
-/// A ring of the newest bytes, addressed by position in the content (after a profile's primer).
+/// The newest content, in a ring of a quarter of the memory class.
 ///
-/// Both sides push the same bytes, so any read gives the same answer on both, even of a position
-/// that is too old or not yet written: it is whatever the ring holds there, or zero.
-#[derive(Clone, Debug)]
-pub(crate) struct History {
+/// Both sides push the same bytes, so any read gives the same answer on both, even of a byte that is
+/// too old or before the start: it is whatever the ring holds there, or zero.
+// It is addressed by position in the content, after a profile's primer.
+#[derive(Clone)]
+pub struct History {
     ring: Vec<u8>,
     mask: usize,
     end: u64,
@@ -20,32 +22,32 @@ pub(crate) struct History {
 
 impl History {
     /// An empty history that will reach `reach` bytes back, a power of two. It allocates as it fills.
-    pub fn new(reach: usize) -> Self {
+    pub(crate) fn new(reach: usize) -> Self {
         debug_assert!(reach.is_power_of_two());
         Self { ring: Vec::new(), mask: reach - 1, end: 0 }
     }
 
     /// The position of the next byte.
     #[inline(always)]
-    pub fn end(&self) -> u64 {
+    pub(crate) fn end(&self) -> u64 {
         self.end
     }
 
     /// How many bytes the ring holds when it is full.
     #[inline(always)]
-    pub fn reach(&self) -> usize {
+    pub(crate) fn reach(&self) -> usize {
         self.mask + 1
     }
 
     /// How many bytes can follow `position` before the ring wraps.
     #[inline(always)]
-    pub fn room_after(&self, position: u64) -> usize {
+    pub(crate) fn room_after(&self, position: u64) -> usize {
         self.reach() - (position as usize & self.mask)
     }
 
     /// The byte at `position`, of which only the bits below the reach matter.
     #[inline(always)]
-    pub fn at(&self, position: u64) -> u8 {
+    pub(crate) fn at(&self, position: u64) -> u8 {
         self.ring.get(position as usize & self.mask).copied().unwrap_or(0)
     }
 
@@ -57,7 +59,7 @@ impl History {
 
     /// The `N` bytes from `position` on.
     #[inline(always)]
-    pub fn array<const N: usize>(&self, position: u64) -> [u8; N] {
+    pub(crate) fn array<const N: usize>(&self, position: u64) -> [u8; N] {
         match self.ring.get(position as usize & self.mask..).and_then(<[u8]>::first_chunk) {
             Some(bytes) => *bytes,
             None => self.array_in_pieces(position),
@@ -74,13 +76,13 @@ impl History {
 
     /// The bytes from `position` on that lie in one piece, at most `most` of them.
     #[inline(always)]
-    pub fn piece(&self, position: u64, most: usize) -> &[u8] {
+    pub(crate) fn piece(&self, position: u64, most: usize) -> &[u8] {
         let rest = self.ring.get(position as usize & self.mask..).unwrap_or(&[]);
         &rest[..rest.len().min(most)]
     }
 
     /// Fills `into` with the bytes from `position` on.
-    pub fn copy(&self, mut position: u64, mut into: &mut [u8]) {
+    pub(crate) fn copy(&self, mut position: u64, mut into: &mut [u8]) {
         while !into.is_empty() {
             let piece = self.piece(position, into.len());
             let len = if piece.is_empty() {
@@ -96,7 +98,7 @@ impl History {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, byte: u8) {
+    pub(crate) fn push(&mut self, byte: u8) {
         match self.ring.get_mut(self.end as usize & self.mask) {
             Some(slot) => {
                 *slot = byte;
@@ -106,6 +108,7 @@ impl History {
         }
     }
 
+    /// Appends the content of a block.
     #[inline(always)]
     pub fn extend(&mut self, bytes: &[u8]) {
         let at = self.end as usize & self.mask;
@@ -120,13 +123,13 @@ impl History {
 
     /// Where the byte at `position` lies in the [ring](Self::ring).
     #[inline(always)]
-    pub fn index(&self, position: u64) -> usize {
+    pub(crate) fn index(&self, position: u64) -> usize {
         position as usize & self.mask
     }
 
     /// The ring as far as it is allocated.
     #[inline(always)]
-    pub fn ring(&self) -> &[u8] {
+    pub(crate) fn ring(&self) -> &[u8] {
         &self.ring
     }
 
@@ -135,7 +138,7 @@ impl History {
     /// The caller then [advances](Self::advance) over the new bytes, and leaves all others as they
     /// were.
     #[inline(always)]
-    pub fn ring_mut(&mut self, len: usize) -> &mut [u8] {
+    pub(crate) fn ring_mut(&mut self, len: usize) -> &mut [u8] {
         if len > self.ring.len() {
             self.cover(len);
         }
@@ -144,7 +147,7 @@ impl History {
 
     /// Takes in `len` bytes that were written in place.
     #[inline(always)]
-    pub fn advance(&mut self, len: usize) {
+    pub(crate) fn advance(&mut self, len: usize) {
         self.end += len as u64;
     }
 
@@ -169,6 +172,12 @@ impl History {
             self.ring.reserve_exact(if small { doubled } else { self.reach() } - self.ring.len());
         }
         self.ring.resize(len.max(self.ring.len()), 0);
+    }
+}
+
+impl fmt::Debug for History {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("History").field("end", &self.end).finish_non_exhaustive()
     }
 }
 

@@ -8,10 +8,14 @@ use fearless_simd::Simd;
 
 use super::block::{Block, BlockModel, Invalid, Outcome};
 use super::budget::Budget;
+use super::coder::VectorCoder;
 use super::contract::{Entry, Halt, Span, SymbolModel};
 use super::history::History;
 use crate::entropy::{Decoder, Encoder, Interval};
 use crate::simd::vectorized;
+
+/// What is said of a block whose model has appended nothing, or more than it may.
+pub(crate) const WRONG_LENGTH: Invalid = Invalid("a block is empty or too long");
 
 /// A model that encodes.
 pub(crate) enum LiveEncoder {
@@ -104,7 +108,10 @@ impl<M: BlockModel> BlockDecoder for M {
         history: &mut History,
         budget: &mut Budget,
     ) -> Result<(), Invalid> {
-        self.decode(payload, most, history, budget)
+        let start = history.end();
+        self.decode(payload, most, history, budget)?;
+        let is_within = (1..=most as u64).contains(&(history.end() - start));
+        if is_within { Ok(()) } else { Err(WRONG_LENGTH) }
     }
 }
 
@@ -160,10 +167,10 @@ fn encode(
     wire: &mut Vec<u8>,
     span: &mut Span<'_>,
 ) {
-    let mut side = Encoder::resume(*interval, wire);
-    let outcome = model.code(simd, &mut side, span);
+    let mut coder = VectorCoder { simd, side: Encoder::resume(*interval, wire) };
+    let outcome = model.code(&mut coder, span);
     assert_eq!(outcome, Ok(()), "a model refused its own symbols");
-    *interval = side.suspend();
+    *interval = coder.side.suspend();
 }
 
 #[inline(always)]
@@ -174,10 +181,10 @@ fn decode(
     wire: &mut &[u8],
     span: &mut Span<'_>,
 ) -> Result<(), Halt> {
-    let mut side = Decoder::resume(*interval, wire);
-    let outcome = model.code(simd, &mut side, span);
+    let mut coder = VectorCoder { simd, side: Decoder::resume(*interval, wire) };
+    let outcome = model.code(&mut coder, span);
     let done;
-    (*interval, done) = side.suspend();
+    (*interval, done) = coder.side.suspend();
     *wire = &wire[done..];
     outcome
 }

@@ -3,7 +3,10 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use super::chunk::Chunk;
 use super::costs::{CELL, CellCosts, total};
+use super::hints::{Hints, Quote};
+use super::tuning::Tuning;
 use crate::entropy::BIT;
 use crate::segment::{BANK, BARRED, Bank};
 
@@ -48,13 +51,16 @@ impl Resolution {
     }
 }
 
-/// The costs of one chunk. Each estimator in turn writes those of its own states.
+/// The costs of one [`Chunk`]. Each estimator in turn writes those of its own model.
 #[derive(Debug)]
-pub(crate) struct Sheet {
-    pub resolution: Resolution,
+pub struct Sheet {
+    pub(crate) hints: Hints,
+    /// What the estimator has to say beside its costs, if anything.
+    pub(crate) quote: Quote,
+    pub(crate) resolution: Resolution,
     /// The least that the whole chunk costs under a model that was priced before, in units of
     /// [`BIT`]. An estimator may spare its work where it cannot come near that.
-    pub rival: u64,
+    pub(crate) rival: u64,
     /// The banks of each cell in a row.
     costs: Vec<Bank>,
     banks: usize,
@@ -69,9 +75,23 @@ pub(crate) struct Sheet {
 }
 
 impl Sheet {
-    pub fn new(resolution: Resolution, states: usize) -> Self {
+    /// Prices `chunk` in cells, which have at most 32 bytes. `cost` is given each in turn, and says
+    /// what the model would spend on it, in 65536ths of a bit as [`Chance::cost`] does.
+    ///
+    /// [`Chance::cost`]: crate::coder::Chance::cost
+    #[inline]
+    pub fn fill(&mut self, chunk: Chunk<'_>, mut cost: impl FnMut(&[u8]) -> u32) {
+        let resolution = self.resolution;
+        for (row, cell) in self.rows().zip(chunk.bytes.chunks(resolution.cell())) {
+            row[0] = resolution.cost(cost(cell));
+        }
+    }
+
+    pub(crate) fn new(resolution: Resolution, states: usize, tuning: &'static Tuning) -> Self {
         let banks = states.div_ceil(BANK);
         Self {
+            hints: Hints::none(tuning),
+            quote: Quote::default(),
             resolution,
             rival: u64::MAX,
             costs: Vec::new(),
@@ -84,14 +104,14 @@ impl Sheet {
     }
 
     /// Starts on a chunk of `len` bytes.
-    pub fn begin(&mut self, len: usize) {
+    pub(crate) fn begin(&mut self, len: usize) {
         (self.len, self.rival) = (len, u64::MAX);
         self.costs.resize(self.cells() * self.banks, [BARRED; BANK]);
         self.stale.append(&mut self.written);
     }
 
     /// Bars the states that nobody wrote for this chunk.
-    pub fn finish(&mut self) {
+    pub(crate) fn finish(&mut self) {
         while let Some(states) = self.stale.pop() {
             if !self.written.contains(&states) {
                 self.cells_of(states).for_each(|row| row.fill(BARRED));
@@ -100,23 +120,23 @@ impl Sheet {
     }
 
     /// Turns to `states`, which the methods below then write.
-    pub fn select(&mut self, states: Range<usize>) -> &mut Self {
+    pub(crate) fn select(&mut self, states: Range<usize>) -> &mut Self {
         self.own = states;
         self
     }
 
-    pub fn cells(&self) -> usize {
+    pub(crate) fn cells(&self) -> usize {
         self.len.div_ceil(self.resolution.cell())
     }
 
     /// The banks of the cells from `first` on.
-    pub fn banks_from(&self, first: usize) -> &[Bank] {
+    pub(crate) fn banks_from(&self, first: usize) -> &[Bank] {
         &self.costs[first * self.banks..]
     }
 
     /// For each cell, its costs in the selected states.
     #[inline(always)]
-    pub fn rows(&mut self) -> impl Iterator<Item = &mut [u16]> {
+    pub(crate) fn rows(&mut self) -> impl Iterator<Item = &mut [u16]> {
         if !self.written.contains(&self.own) {
             self.written.push(self.own.clone());
         }
@@ -130,7 +150,7 @@ impl Sheet {
     }
 
     /// Gives the first selected state the same cost for each byte.
-    pub fn set_rate(&mut self, rate: u32) {
+    pub(crate) fn set_rate(&mut self, rate: u32) {
         let (resolution, size, len) = (self.resolution, self.resolution.cell(), self.len);
         let cost = |bytes: usize| resolution.cost(rate.saturating_mul(bytes as u32));
         let whole = cost(size);
@@ -142,7 +162,7 @@ impl Sheet {
     }
 
     /// Spreads `costs` over the cells of the first selected state, and counts them as a rival's.
-    pub fn set_costs(&mut self, costs: &CellCosts) {
+    pub(crate) fn set_costs(&mut self, costs: &CellCosts) {
         let (resolution, len) = (self.resolution, self.len);
         self.rival = self.rival.min(total(costs));
         for (index, row) in self.rows().enumerate() {
@@ -155,12 +175,19 @@ impl Sheet {
         }
     }
 
-    pub fn bar(&mut self) {
+    /// What the whole chunk costs in the first selected state, if that was written.
+    pub(crate) fn cost(&mut self) -> Option<u64> {
+        let shift = self.resolution.shift();
+        let is_written = self.written.contains(&self.own);
+        is_written.then(|| self.rows().map(|row| u64::from(row[0]) << shift).sum())
+    }
+
+    pub(crate) fn bar(&mut self) {
         self.rows().for_each(|row| row.fill(BARRED));
     }
 
     /// Lowers the first selected state to the cheapest of `others`, with `rate` more for each byte.
-    pub fn cap(&mut self, others: Range<usize>, rate: u32) {
+    pub(crate) fn cap(&mut self, others: Range<usize>, rate: u32) {
         let extra = self.resolution.cost(rate * self.resolution.cell() as u32);
         for cell in self.costs.as_flattened_mut().chunks_exact_mut(self.banks * BANK) {
             let least = cell[others.clone()].iter().fold(BARRED, |least, &cost| least.min(cost));

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::{bilevel, bits, classes, color, gray, lz, mixture, numbers, samples, text};
-use crate::format::{Effort, Format};
+use crate::format::{Effort, Format, model_names};
 use crate::model::{Definition, Setup};
 
 /// Of two models that could do the same job, the later is the stronger. Of two states of the search
@@ -56,30 +56,42 @@ static FOR_DECODING: [Definition; COUNT] = {
 pub(crate) struct Catalog {
     pub format: Format,
     built_in: &'static [Definition],
-    added: Vec<&'static Definition>,
+    /// The applications' models, in the order in which the header names them.
+    pub registered: Vec<&'static Definition>,
 }
 
 impl Catalog {
     pub const fn for_encoding(format: Format) -> Self {
-        Self { format, built_in: &FOR_ENCODING, added: Vec::new() }
+        Self { format, built_in: &FOR_ENCODING, registered: Vec::new() }
     }
 
     pub const fn for_decoding(format: Format) -> Self {
-        Self { format, built_in: &FOR_DECODING, added: Vec::new() }
+        Self { format, built_in: &FOR_DECODING, registered: Vec::new() }
     }
 
-    /// These models and the `added` ones.
-    pub fn with(self, added: &[&'static Definition]) -> Self {
-        Self { added: added.to_vec(), ..self }
+    pub fn with(self, registered: Vec<&'static Definition>) -> Self {
+        Self { registered, ..self }
     }
 
     pub fn all(&self) -> impl DoubleEndedIterator<Item = &'static Definition> + Clone {
-        let all = self.built_in.iter().chain(self.added.iter().copied());
+        let all = self.built_in.iter().chain(self.registered.iter().copied());
         all.filter(|definition| definition.since <= self.format)
     }
 
     pub fn numbered(&self, number: u8) -> Option<&'static Definition> {
-        self.all().find(|definition| definition.number == number)
+        match number.checked_sub(model_names::FIRST_NUMBER) {
+            Some(index) => self.registered.get(usize::from(index)).copied(),
+            None => self.all().find(|definition| definition.number == Some(number)),
+        }
+    }
+
+    /// The number on the wire of one of the models.
+    #[inline]
+    pub fn number(&self, definition: &Definition) -> u8 {
+        definition.number.unwrap_or_else(|| {
+            let earlier = self.registered.iter().take_while(|&&other| other != definition);
+            model_names::FIRST_NUMBER + earlier.count() as u8
+        })
     }
 
     /// The strongest model, up to `effort`, that is `wanted` and can work in `setup`.
@@ -107,6 +119,7 @@ mod tests {
         let catalog = Catalog::for_encoding(Format::NEWEST);
         for definition in catalog.all() {
             assert_eq!(catalog.all().filter(|other| *other == definition).count(), 1);
+            assert!(definition.number.is_some() && definition.name == definition.model.name());
         }
         for model in Model::all() {
             assert!(catalog.all().any(|definition| definition.model == model), "{model}");

@@ -74,7 +74,7 @@ fn every_step_of_every_model_is_within_the_bound() {
         let widest = widest_step(|| {
             setups.for_each(|setup| wires.iter().for_each(|wire| decode(definition, &setup, wire)));
         });
-        assert!(widest > 0, "no layout here reaches model {}", definition.number);
-        assert!(widest <= MAX_STEP, "a step of model {} spans {widest} bytes", definition.number);
+        assert!(widest > 0, "no layout here reaches {definition:?}");
+        assert!(widest <= MAX_STEP, "a step of {definition:?} spans {widest} bytes");
     }
 }

@@ -10,7 +10,7 @@ use crate::format::ProfileId;
 pub enum PacketError {
     /// The message is longer than the packer's limit. Damage can make it seem so.
     #[non_exhaustive]
-    TooLong {
+    MessageLimit {
         /// The limit in bytes.
         limit: usize,
     },
@@ -32,7 +32,7 @@ pub enum PacketError {
 impl fmt::Display for PacketError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::TooLong { limit } => {
+            Self::MessageLimit { limit } => {
                 write!(f, "the message is longer than the limit of {limit} bytes")
             }
             Self::Damaged { cause } => {

@@ -40,14 +40,14 @@ pub struct Packer {
 }
 
 impl Packer {
-    /// The longest message unless [`limit`](Self::limit) says otherwise, 1 MiB.
-    pub const DEFAULT_LIMIT: usize = 1 << 20;
+    /// The longest message unless [`max_message`](Self::max_message) says otherwise, 1 MiB.
+    pub const DEFAULT_MAX_MESSAGE: usize = 1 << 20;
 
     /// A packer at normal effort, without a checksum.
     pub fn new(profile: Profile) -> Self {
         let coders = profile.packet_forms().iter().map(|_| None).collect();
         let (effort, checksum) = (Effort::Normal, Checksum::None);
-        Self { profile, effort, checksum, limit: Self::DEFAULT_LIMIT, coders }
+        Self { profile, effort, checksum, limit: Self::DEFAULT_MAX_MESSAGE, coders }
     }
 
     /// Sets the effort of packing. Any packer unpacks all efforts.
@@ -67,7 +67,7 @@ impl Packer {
     /// Sets the longest message that is packed or unpacked. It bounds the memory and the time that
     /// any packet can take. Messages over 16 MiB are not compressed.
     #[must_use]
-    pub fn limit(self, bytes: usize) -> Self {
+    pub fn max_message(self, bytes: usize) -> Self {
         Self { limit: bytes, ..self }
     }
 
@@ -78,7 +78,7 @@ impl Packer {
 
     /// The most bytes that the packet of a message of `len` bytes can have: one more, and the
     /// checksum.
-    pub fn bound(&self, len: usize) -> usize {
+    pub fn wire_bound(&self, len: usize) -> usize {
         len.saturating_add(1 + if self.checksum == Checksum::Crc32 { CRC_LEN } else { 0 })
     }
 
@@ -86,10 +86,10 @@ impl Packer {
     /// the transport must keep packets apart.
     ///
     /// # Errors
-    /// If the message is longer than the [`limit`](Self::limit). Nothing is appended.
+    /// If the message is longer than the [`max_message`](Self::max_message). Nothing is appended.
     pub fn pack(&mut self, message: &[u8], packet: &mut Vec<u8>) -> Result<(), PacketError> {
         if message.len() > self.limit {
-            return Err(PacketError::TooLong { limit: self.limit });
+            return Err(PacketError::MessageLimit { limit: self.limit });
         }
         let (start, forms) = (packet.len(), self.profile.packet_forms());
         let affordable =
@@ -114,7 +114,7 @@ impl Packer {
     /// Appends the message of `packet`, which may be any bytes, to `message`.
     ///
     /// # Errors
-    /// If the message would be longer than the [`limit`](Self::limit), if it fails its checksum, or
+    /// If the message would be longer than the [`max_message`](Self::max_message), if it fails its checksum, or
     /// if the packet is plainly none. Nothing is appended.
     pub fn unpack(&mut self, packet: &[u8], message: &mut Vec<u8>) -> Result<(), PacketError> {
         let start = message.len();
@@ -136,7 +136,7 @@ impl Packer {
         let (tag, payload) = match *body {
             [] => return Err(PacketError::Damaged { cause: "it is too short" }),
             [STORED, ref stored @ ..] if stored.len() > limit => {
-                return Err(PacketError::TooLong { limit });
+                return Err(PacketError::MessageLimit { limit });
             }
             [STORED, ref stored @ ..] => {
                 message.extend_from_slice(stored);
@@ -150,7 +150,7 @@ impl Packer {
         let at = at.ok_or(PacketError::Damaged { cause: "its tag is unknown" })?;
         let unpacked = self.coder(at).unpack(payload, limit.min(LONGEST_PACKED), message);
         unpacked.map_err(|fault| match fault {
-            PacketFault::TooLong if limit <= LONGEST_PACKED => PacketError::TooLong { limit },
+            PacketFault::TooLong if limit <= LONGEST_PACKED => PacketError::MessageLimit { limit },
             PacketFault::TooLong => PacketError::Damaged { cause: "it is too long to be packed" },
             PacketFault::Invalid(cause) => PacketError::Damaged { cause },
         })
@@ -174,7 +174,7 @@ impl Clone for Packer {
         Self::new(self.profile.clone())
             .effort(self.effort)
             .checksum(self.checksum)
-            .limit(self.limit)
+            .max_message(self.limit)
     }
 }
 

@@ -12,6 +12,9 @@ use super::record::{
 };
 use super::source::{RangeSource, Seekable, at_once};
 
+/// A scan takes a read for each record, so it gives up after so many in a row that are no parts.
+const MOST_SKIPPED: usize = 1024;
+
 /// The parts of a file, in order.
 ///
 /// It takes three small reads. Where the file's index is missing or damaged, or files were joined,
@@ -131,8 +134,9 @@ impl Index {
     async fn scan(source: &impl RangeSource, size: u64) -> io::Result<Self> {
         let (mut parts, mut offset) = (Vec::<Part>::new(), 0);
         // The parts since the last index, and where the next must start by its own header.
-        let (mut unlisted, mut next) = (0, 0);
-        while offset < size && parts.len() < MOST_PARTS {
+        let (mut unlisted, mut next, mut skipped) = (0, 0, 0);
+        while offset < size && parts.len() < MOST_PARTS && skipped < MOST_SKIPPED {
+            skipped += 1;
             let bytes = source.read_range(offset..size.min(offset + HEADER_LEN as u64)).await?;
             match (PartHeader::parse(&bytes), Record::starting(&bytes)) {
                 (Some(header), _) if header.start == next => {
@@ -142,6 +146,7 @@ impl Index {
                         break;
                     }
                     parts.push(part);
+                    skipped = 0;
                     (offset, unlisted, next) = (part.wire().end, unlisted + 1, header.end());
                 }
                 // An index that is longer than this shows that parts were cut out before it.

@@ -2,6 +2,7 @@
 
 use alloc::collections::VecDeque;
 use std::panic::{self, AssertUnwindSafe};
+use std::sync::Mutex;
 use std::sync::mpsc::{self, Receiver};
 use std::thread;
 
@@ -9,7 +10,8 @@ use std::thread;
 pub(super) struct Jobs<T> {
     #[cfg(feature = "rayon")]
     pub pool: Option<alloc::sync::Arc<rayon_core::ThreadPool>>,
-    results: VecDeque<Receiver<thread::Result<T>>>,
+    /// The mutex is never locked: it only makes the holder `Sync`.
+    results: VecDeque<Mutex<Receiver<thread::Result<T>>>>,
 }
 
 impl<T: Send + 'static> Jobs<T> {
@@ -47,7 +49,7 @@ impl<T: Send + 'static> Jobs<T> {
 
     pub fn start(&mut self, job: impl FnOnce() -> T + Send + 'static) {
         let (sender, result) = mpsc::sync_channel(1);
-        self.results.push_back(result);
+        self.results.push_back(Mutex::new(result));
         // Nobody receives the result if the caller has given up.
         let job = move || drop(sender.send(panic::catch_unwind(AssertUnwindSafe(job))));
         #[cfg(feature = "rayon")]
@@ -59,12 +61,12 @@ impl<T: Send + 'static> Jobs<T> {
 
     /// Waits for the oldest job.
     pub fn wait(&mut self) -> Option<T> {
-        self.results.pop_front()?.recv().ok().map(Self::unwound)
+        self.results.pop_front()?.into_inner().ok()?.recv().ok().map(Self::unwound)
     }
 
     /// The result of the oldest job, if it is done.
     pub fn ready(&mut self) -> Option<T> {
-        let result = self.results.front()?.try_recv().ok()?;
+        let result = self.results.front_mut()?.get_mut().ok()?.try_recv().ok()?;
         self.results.pop_front();
         Some(Self::unwound(result))
     }

@@ -15,7 +15,7 @@
 //! let file = writer.into_inner();
 //! assert_eq!(switchback::decompress(&file)?, content);
 //!
-//! let (mut reader, mut word) = (SeekReader::new(Cursor::new(file), &DecodeOptions::new())?, [0; 4]);
+//! let (mut reader, mut word) = (SeekReader::open(Cursor::new(file), &DecodeOptions::new())?, [0; 4]);
 //! reader.seek(SeekFrom::Start(9002))?;
 //! reader.read_exact(&mut word)?;
 //! assert_eq!(&word, b"rose");

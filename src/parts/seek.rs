@@ -30,7 +30,7 @@ impl<R: Read + Seek> SeekReader<R> {
     ///
     /// # Errors
     /// If `inner` fails, or does not start with a part.
-    pub fn new(mut inner: R, options: &DecodeOptions) -> io::Result<Self> {
+    pub fn open(mut inner: R, options: &DecodeOptions) -> io::Result<Self> {
         let index = at_once(Index::search(&Seekable(RefCell::new(&mut inner))))?;
         let options = options.clone().verified();
         Ok(Self { inner, index, options, current: None, position: 0, total_out: 0 })

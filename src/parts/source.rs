@@ -1,6 +1,6 @@
 //! Files that are read by range.
 
-use alloc::vec::Vec;
+use alloc::{boxed::Box, sync::Arc, vec::Vec};
 use core::cell::RefCell;
 use core::ops::Range;
 use core::pin::pin;
@@ -8,6 +8,7 @@ use core::task::{Context, Poll, Waker};
 use std::io::{self, Read, Seek, SeekFrom};
 
 /// A file that is read by range, such as an object in a store. It needs no particular runtime.
+/// The futures that read from it are `Send` if its own are, which only a concrete type can show.
 ///
 /// ```
 /// use std::{io, ops::Range};
@@ -31,6 +32,21 @@ pub trait RangeSource {
     /// The bytes in `range`, which lies within the file and is not empty.
     fn read_range(&self, range: Range<u64>) -> impl Future<Output = io::Result<Vec<u8>>>;
 }
+
+macro_rules! forward {
+    ($($pointer:ty),*) => {$(
+        impl<T: RangeSource + ?Sized> RangeSource for $pointer {
+            fn size(&self) -> impl Future<Output = io::Result<u64>> {
+                T::size(self)
+            }
+
+            fn read_range(&self, range: Range<u64>) -> impl Future<Output = io::Result<Vec<u8>>> {
+                T::read_range(self, range)
+            }
+        }
+    )*};
+}
+forward!(&T, Box<T>, Arc<T>);
 
 /// A blocking file as a source, so that one search for the index serves both kinds.
 pub(super) struct Seekable<R>(pub RefCell<R>);

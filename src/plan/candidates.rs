@@ -1,13 +1,13 @@
 //! The models that a stream's search has states for, and those of them that a layout selects.
 
-use alloc::{boxed::Box, vec::Vec};
+use alloc::vec::Vec;
 use core::{iter, ops::Range};
 
 use super::settings::Settings;
 use crate::detect::Scope;
-use crate::format::{ByteOrder, Channels, Effort, Layout, Model, SHAPELESS, Sample, Shape};
+use crate::format::{ByteOrder, Channels, Effort, Layout, SHAPELESS, Sample, Shape};
 use crate::model::{
-    Definition, Estimator, FloatMode, Offered, Pricing, Resolution, Role, Target, Terms,
+    Definition, FloatMode, LiveEstimator, Offered, Pricing, Resolution, Role, Target, Terms,
 };
 
 /// What the search charges for entering a model with a geometry, whose predictors must settle again.
@@ -17,10 +17,11 @@ const GUESSED: Layout = Layout::Samples(Sample::U8, ByteOrder::Little, Channels:
 
 /// A model without geometry. Its efforts share its states and its estimator.
 pub(super) struct Candidate {
-    model: Model,
+    /// Its first version.
+    definition: &'static Definition,
     pub terms: Terms,
     pub states: Range<usize>,
-    pub estimator: Box<dyn Estimator>,
+    pub estimator: LiveEstimator,
 }
 
 /// The candidates of one stream. After their states comes one for the model of the moment's shape.
@@ -55,12 +56,17 @@ impl Candidates {
                 || terms.role == Role::Fallback
                 || settings.allows(model, (terms.suits)(Layout::Bytes));
             if is_needed
-                && this.list.iter().all(|known| known.model != model)
+                && this.list.iter().all(|known| !known.definition.is_version_of(definition))
                 && definition.footprint(&setup).is_some()
             {
                 this.general = this.general.or(is_first_general.then_some(this.list.len()));
                 let states = first..first + terms.states;
-                this.list.push(Candidate { model, terms, states, estimator: build(&setup) });
+                this.list.push(Candidate {
+                    definition,
+                    terms,
+                    states,
+                    estimator: build(definition, &setup),
+                });
             }
         }
         this
@@ -90,9 +96,9 @@ impl Candidates {
 
     /// Whether `target` is a model that learns from any bytes.
     pub fn is_general(&self, target: Target) -> bool {
-        self.list
-            .iter()
-            .any(|it| it.model == target.definition.model && it.terms.role == Role::General)
+        self.list.iter().any(|it| {
+            it.definition.is_version_of(target.definition) && it.terms.role == Role::General
+        })
     }
 
     /// The selection for content of a declared `shape`.
@@ -103,14 +109,17 @@ impl Candidates {
             if has_no_model { Layout::Bytes } else { shaped.map_or(shape, |it| it.shape).layout };
         let target = |candidate: &Candidate| {
             let setup = settings.setup(Layout::Bytes);
-            let found = settings.catalog.strongest(effort, &setup, |d| d.model == candidate.model);
+            let found = settings
+                .catalog
+                .strongest(effort, &setup, |d| d.is_version_of(candidate.definition));
             found.map(|definition| Target { definition, shape: SHAPELESS })
         };
-        let offered = |it: &Candidate| settings.allows(it.model, (it.terms.suits)(layout));
+        let offered =
+            |it: &Candidate| settings.allows(it.definition.model, (it.terms.suits)(layout));
         let mut targets: Vec<_> =
             self.list.iter().map(|it| offered(it).then(|| target(it)).flatten()).collect();
         let takes_every_cell = |(it, target): (&Candidate, &Option<Target>)| {
-            target.is_some() && it.terms.role != Role::Occasional
+            target.is_some() && !matches!(it.terms.role, Role::Occasional | Role::Unknown)
         };
         let fallback = self.list.iter().position(|it| it.terms.role == Role::Fallback);
         if shaped.is_none()

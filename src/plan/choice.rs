@@ -46,9 +46,9 @@ impl PriceSchedule {
 
 /// A model, and what it is thought to spend.
 #[derive(Clone, Copy, Debug)]
-struct Priced {
-    target: Target,
-    rate: Rate,
+pub(super) struct Priced {
+    pub target: Target,
+    pub rate: Rate,
 }
 
 impl Priced {
@@ -96,19 +96,26 @@ pub(super) struct BlockChooser {
     was_copy: bool,
 }
 
-/// The strongest block model on offer for `shape`, or for any bytes.
+/// The strongest block model on offer for `shape`, or for any bytes. It is an application's only if
+/// no built-in one is on offer.
 fn target(settings: &Settings, effort: Effort, shape: Option<Shape>) -> Option<Target> {
     let geometry = if shape.is_some() { Geometry::Carried } else { Geometry::None };
     let is_offered = |it: &Definition| {
         (it.coding, it.geometry) == (Coding::Blocks, geometry) && settings.allows(it.model, true)
     };
     let shape = shape.unwrap_or(SHAPELESS);
-    let definition =
-        settings.catalog.strongest(effort, &settings.setup(shape.layout), is_offered)?;
+    let (catalog, setup) = (&settings.catalog, settings.setup(shape.layout));
+    let built_in = catalog.strongest(effort, &setup, |it| it.number.is_some() && is_offered(it));
+    let definition = built_in.or_else(|| catalog.strongest(effort, &setup, is_offered))?;
     Some(Target { definition, shape })
 }
 
-fn price(settings: &Settings, target: Target, block: Block<'_>, budget: &mut Budget) -> Priced {
+pub(super) fn price(
+    settings: &Settings,
+    target: Target,
+    block: Block<'_>,
+    budget: &mut Budget,
+) -> Priced {
     let Pricing::Direct(price) = target.definition.encoding().pricing else {
         unreachable!("only block models are chosen")
     };

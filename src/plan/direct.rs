@@ -3,6 +3,7 @@
 
 use super::choice::BlockChooser;
 use super::orders::{Boundary, Order, Step};
+use super::rivals::Rivals;
 use super::settings::Settings;
 use crate::detect::Region;
 use crate::format::{Layout, Shape};
@@ -16,6 +17,7 @@ pub(super) struct DirectPlanner {
     /// The shape of the content, as far as that is known in advance.
     shape: Shape,
     chooser: BlockChooser,
+    rivals: Rivals,
     /// The most content in a block.
     longest: usize,
     /// The newest bytes of the history that are not coded, and how many they may become.
@@ -33,11 +35,21 @@ impl DirectPlanner {
         last: Option<Self>,
     ) -> Option<Self> {
         let (shape, start) = (shape_of(region), settings.content_start() + position);
-        let chooser = match last.filter(|last| last.covers(region)) {
-            Some(last) => last.chooser,
-            None => BlockChooser::new(settings, tuning.effort, shape, start)?,
+        let (chooser, rivals) = match last.filter(|last| last.covers(region)) {
+            Some(last) => (last.chooser, last.rivals),
+            None => (
+                BlockChooser::new(settings, tuning.effort, shape, start)?,
+                Rivals::new(settings, start),
+            ),
         };
-        Some(Self { shape, chooser, longest: longest_block(settings, tuning), held: 0, limit: 0 })
+        Some(Self {
+            shape,
+            chooser,
+            rivals,
+            longest: longest_block(settings, tuning),
+            held: 0,
+            limit: 0,
+        })
     }
 
     /// Whether it would plan `region` as it does the present one.
@@ -73,13 +85,17 @@ impl DirectPlanner {
         if self.held == 0 || !is_complete && boundary == Boundary::Open {
             return Step::Idle;
         }
+        let block = Block { history, len: self.held, tuning };
         if self.chooser.is_due(history) {
-            self.chooser.look(settings, Block { history, len: self.held, tuning }, budget);
+            self.chooser.look(settings, block, budget);
+            return Step::Worked;
+        } else if self.rivals.is_due(history) {
+            self.rivals.compare(settings, self.chooser.chosen, block, budget);
             return Step::Worked;
         }
         let (len, ends_message) = (core::mem::take(&mut self.held), boundary == Boundary::Message);
         Step::Block(Order {
-            target: self.chooser.chosen,
+            target: self.rivals.winner.unwrap_or(self.chooser.chosen),
             choice: Choice::default(),
             len,
             ends_message,
@@ -89,7 +105,9 @@ impl DirectPlanner {
     /// Notes that the block of `len` bytes took so many `bits`.
     #[inline]
     pub fn coded(&mut self, len: usize, bits: u64) {
-        self.chooser.coded(len, bits);
+        if self.rivals.winner.is_none() {
+            self.chooser.coded(len, bits);
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 use alloc::{vec, vec::Vec};
 
 use super::candidates::{Candidates, Selection, shaped_target};
+use super::recount::Recount;
 use super::settings::Settings;
 use crate::detect::{Detector, is_noise};
 use crate::entropy::BIT;
@@ -30,7 +31,7 @@ pub(super) struct Offer {
 pub(super) struct Pricer {
     pub candidates: Candidates,
     detector: Detector,
-    hints: Hints,
+    recount: Recount,
     claims: Vec<Claim>,
     /// The costs and the offer of the chunk that was priced last.
     pub sheet: Sheet,
@@ -47,9 +48,9 @@ impl Pricer {
         let count = candidates.list.len();
         Self {
             detector: Detector::new(settings.catalog.format, settings.memory, tuning),
-            hints: Hints::none(tuning),
+            recount: Recount::default(),
             claims: vec![Claim::None; count],
-            sheet: Sheet::new(resolution, candidates.shaped_state() + 1),
+            sheet: Sheet::new(resolution, candidates.shaped_state() + 1, tuning),
             offer: Offer { parameters: vec![0; count], shaped: None },
             candidates,
         }
@@ -57,21 +58,21 @@ impl Pricer {
 
     pub fn retune(&mut self, tuning: &'static Tuning) {
         self.detector.retune(tuning);
-        (self.hints.tuning, self.offer.shaped) = (tuning, None);
+        (self.sheet.hints.tuning, self.offer.shaped) = (tuning, None);
     }
 
     pub fn effort(&self) -> Effort {
-        self.hints.tuning.effort
+        self.sheet.hints.tuning.effort
     }
 
     /// Starts on a chunk. [`price`](Self::price) must follow until it is done.
     pub fn look(&mut self, chunk: Chunk<'_>, selection: &Selection, budget: &mut Budget) {
         match (selection.scope, self.candidates.general) {
             (Some(scope), Some(general)) => {
-                let general = &mut *self.candidates.list[general].estimator;
-                self.detector.look(chunk, scope, general, &mut self.hints, budget);
+                let general = &mut self.candidates.list[general].estimator;
+                self.detector.look(chunk, scope, general, &mut self.sheet.hints, budget);
             }
-            _ => self.hints = Hints::none(self.hints.tuning),
+            _ => self.sheet.hints = Hints::none(self.sheet.hints.tuning),
         }
     }
 
@@ -84,7 +85,7 @@ impl Pricer {
         selection: &Selection,
         budget: &mut Budget,
     ) -> bool {
-        if !self.detector.complete(&mut self.hints, budget) {
+        if !self.detector.complete(&mut self.sheet.hints, budget) {
             return false;
         }
         self.sheet.begin(chunk.bytes.len());
@@ -93,7 +94,22 @@ impl Pricer {
         self.ask(chunk, selection, |role| role == Role::General, budget);
         self.price_shape(chunk, settings, selection, budget);
         if !self.claims.contains(&Claim::BeatsSpecial) {
-            self.ask(chunk, selection, |role| role != Role::General, budget);
+            self.ask(
+                chunk,
+                selection,
+                |role| !matches!(role, Role::General | Role::Unknown),
+                budget,
+            );
+        }
+        if !settings.catalog.registered.is_empty() {
+            self.ask(chunk, selection, |role| role == Role::Unknown, budget);
+            self.recount.judge(
+                chunk,
+                settings,
+                (&self.candidates, selection),
+                &mut self.sheet,
+                budget,
+            );
         }
         self.settle_claims();
         self.sheet.finish();
@@ -111,7 +127,8 @@ impl Pricer {
         for (index, candidate) in self.candidates.list.iter_mut().enumerate() {
             if selection.targets[index].is_some() && wanted(candidate.terms.role) {
                 let sheet = self.sheet.select(candidate.states.clone());
-                let quote = candidate.estimator.price(chunk, &self.hints, sheet, budget);
+                candidate.estimator.price(chunk, sheet, budget);
+                let quote = core::mem::take(&mut sheet.quote);
                 (self.offer.parameters[index], self.claims[index]) = (quote.parameter, quote.claim);
             }
         }
@@ -133,13 +150,13 @@ impl Pricer {
             sheet.set_rate(if is_noise { NOISE_RATE } else { DECLARED_RATE });
             sheet.rival = sheet.rival.min(u64::from(DECLARED_RATE) * len as u64);
             self.offer.shaped = Some(target);
-        } else if let Some((shape, costs)) = &self.hints.guess {
-            if self.offer.shaped.is_none_or(|known| known.shape != *shape) {
-                self.offer.shaped = shaped_target(settings, self.hints.tuning.effort, *shape);
+        } else if let Some((shape, costs)) = sheet.hints.guess {
+            if self.offer.shaped.is_none_or(|known| known.shape != shape) {
+                self.offer.shaped = shaped_target(settings, sheet.hints.tuning.effort, shape);
             }
             match self.offer.shaped {
-                Some(_) => sheet.set_costs(costs),
-                None => sheet.rival = sheet.rival.min(total(costs)),
+                Some(_) => sheet.set_costs(&costs),
+                None => sheet.rival = sheet.rival.min(total(&costs)),
             }
         } else {
             self.offer.shaped = None;

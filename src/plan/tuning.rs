@@ -9,7 +9,7 @@ const KIB: usize = 1 << 10;
 
 pub(super) const FASTEST: Tuning =
     Tuning { content_work: 1, wire_work: 4, parse: Parse::Sparse, ..FAST };
-pub(super) const FAST: Tuning =
+pub(crate) const FAST: Tuning =
     Tuning { effort: Effort::Fast, content_work: 1, wire_work: 8, parse: Parse::Greedy, ..MEDIUM };
 pub(super) const MEDIUM: Tuning = Tuning {
     effort: Effort::Medium,

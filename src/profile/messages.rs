@@ -14,7 +14,7 @@ pub(super) const LONGEST_MESSAGE: usize = MAX_PRIMER / 4;
 
 /// Each message draws a lot, and those with the lowest lots that fit a primer are kept.
 #[derive(Clone, Default)]
-pub(super) struct Messages {
+pub(super) struct MessageSample {
     /// The lot, the number and the bytes of each.
     kept: BinaryHeap<(u64, u64, Vec<u8>)>,
     bytes: usize,
@@ -23,7 +23,7 @@ pub(super) struct Messages {
     dropped: Option<u64>,
 }
 
-impl Messages {
+impl MessageSample {
     pub fn add(&mut self, message: &[u8]) {
         self.seen += 1;
         let (lot, message) = (scramble(self.seen), &message[..message.len().min(LONGEST_MESSAGE)]);
@@ -57,7 +57,7 @@ mod tests {
 
     #[test]
     fn messages_are_drawn_evenly_whatever_their_length() {
-        let mut messages = Messages::default();
+        let mut messages = MessageSample::default();
         for number in 0..40_000 {
             messages.add(&[(number / 10_000) as u8; 200][..if number % 2 == 0 { 200 } else { 20 }]);
         }

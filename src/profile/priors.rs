@@ -16,7 +16,7 @@ pub(super) fn prepare(
 ) -> Priors {
     let catalog = Catalog::for_encoding(Format::NEWEST);
     let models = catalog.all().filter(|definition| wanted(definition));
-    let models = models.filter_map(|definition| (definition.encoding().prepare)(primer));
+    let models = models.filter_map(|definition| Some(definition.encoding().prepare?(primer)));
     let prepared = [Box::new(classes) as Prepared].into_iter().chain(models).collect();
     Priors::new(primer.bytes.to_vec(), prepared)
 }

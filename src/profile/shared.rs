@@ -29,6 +29,10 @@ pub struct Profile {
     packet_forms: Arc<[PacketForm]>,
 }
 
+// What a profile holds behind `dyn` is never changed, so no panic can leave it half done.
+impl core::panic::UnwindSafe for Profile {}
+impl core::panic::RefUnwindSafe for Profile {}
+
 impl Profile {
     /// The length of the largest profile file.
     pub const MAX_BYTES: usize = file::MAX_BYTES;

@@ -8,7 +8,7 @@ use super::corpus::{Corpus, LEAST_BYTES, Split};
 use super::error::ProfileError;
 use super::file::Contents;
 use super::histograms::ContextMap;
-use super::messages::Messages;
+use super::messages::MessageSample;
 use super::shared::Profile;
 use super::{primer, quantizer, trial};
 use crate::format::{Model, SettingError};
@@ -34,7 +34,7 @@ use crate::models::text::MAX_PRIMER;
 #[derive(Clone, Default)]
 pub struct Trainer {
     corpus: Corpus,
-    messages: Messages,
+    messages: MessageSample,
     classes: Option<usize>,
 }
 

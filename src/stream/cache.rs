@@ -105,8 +105,9 @@ impl<M> ModelCache<M> {
         (&mut self.entries.last_mut().expect("a model was selected").model, &mut self.history)
     }
 
-    pub fn current_definition(&self) -> &'static Definition {
-        self.entries.last().expect("a model was selected").target.definition
+    #[inline]
+    pub fn current_target(&self) -> &Target {
+        &self.entries.last().expect("a model was selected").target
     }
 
     /// Drops the least recently used models until the new one fits, and builds it.
@@ -130,8 +131,6 @@ impl<M> ModelCache<M> {
 
 impl<M> fmt::Debug for ModelCache<M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list()
-            .entries(self.entries.iter().map(|live| live.target.definition.model))
-            .finish()
+        f.debug_list().entries(self.entries.iter().map(|live| live.target.definition.name)).finish()
     }
 }

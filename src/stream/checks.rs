@@ -13,6 +13,10 @@ const WIRE_INTERVAL: u64 = 16 << 10;
 /// no wire, so without this limit a few bytes could keep a decoder building models for minutes.
 const MOST_SWITCH_WORK: usize = 1 << 20;
 
+/// In format 2, the span work that each byte of wire pays for. A span's is its length times the
+/// weight of its model, so this is about a millisecond.
+const SPAN_WORK_PER_BYTE: u64 = 1 << 20;
+
 /// The size of a check on the wire.
 pub(super) const CHECK_LEN: usize = 4;
 
@@ -48,13 +52,17 @@ pub(super) struct Checks {
     switch_work: usize,
     /// The wire offset just after the last check, or of the header.
     checked_at: u64,
+    /// The wire offset of the header, and the work of all spans since.
+    started_at: u64,
+    span_work: u128,
 }
 
 impl Checks {
-    /// For a stream whose header stands at wire offset `offset`, and whose content at `start`.
-    pub fn new(header: Header, offset: u64, start: u64) -> Self {
+    /// For a stream whose header has these `bytes` at wire offset `offset`, and whose content stands
+    /// at `start`.
+    pub fn new(header: Header, bytes: &[u8], offset: u64, start: u64) -> Self {
         let mut crc = Hasher::new();
-        crc.update(&header.to_bytes());
+        crc.update(bytes);
         Self {
             header,
             crc,
@@ -63,6 +71,8 @@ impl Checks {
             verified: start,
             switch_work: 0,
             checked_at: offset,
+            started_at: offset,
+            span_work: 0,
         }
     }
 
@@ -74,6 +84,22 @@ impl Checks {
             budget.spend((end - self.summed) as usize / BYTES_PER_WORK);
             self.sum(history);
         }
+    }
+
+    /// The same for the newest content, which a span of a model of this `weight` has coded.
+    #[inline]
+    pub fn cover_span(&mut self, history: &History, weight: u16, budget: &mut Budget) {
+        self.span_work += u128::from((history.end() - self.end) * u64::from(weight));
+        self.cover(history, history.end(), budget);
+    }
+
+    /// Whether a control at wire offset `offset` can only be a check, which pads the wire until that
+    /// has paid for the spans.
+    #[inline]
+    pub fn is_in_debt(&self, offset: u64) -> bool {
+        self.header.format >= Format::V2
+            && self.span_work
+                > u128::from(offset - self.started_at) * u128::from(SPAN_WORK_PER_BYTE)
     }
 
     #[inline(never)]

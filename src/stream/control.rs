@@ -99,14 +99,14 @@ type Bits = [AdaptiveBit; STARTS[STARTS.len() - 1]];
 const MOST_DECISIONS: usize = 16;
 
 /// Reads adaptive bits and remembers them, to be learnt once the step has committed.
-struct Reader<'a, C> {
+struct ControlReader<'a, C> {
     side: &'a mut C,
     bits: &'a mut Bits,
     decisions: [(u8, bool); MOST_DECISIONS],
     len: usize,
 }
 
-impl<'a, C: Side> Reader<'a, C> {
+impl<'a, C: Side> ControlReader<'a, C> {
     fn new(side: &'a mut C, bits: &'a mut Bits) -> Self {
         const { assert!(STARTS[STARTS.len() - 1] <= 1 << u8::BITS) };
         Self { side, bits, decisions: [(0, false); MOST_DECISIONS], len: 0 }
@@ -203,7 +203,8 @@ impl<'a, C: Side> Reader<'a, C> {
         let target = match kept {
             Some(target) => target,
             None => {
-                let number = self.model(past, wanted.map_or(0, |target| target.definition.number));
+                let number =
+                    self.model(past, wanted.map_or(0, |it| past.catalog.number(it.definition)));
                 let definition = past.catalog.numbered(number).ok_or("a model is unknown")?;
                 let shape = match definition.geometry {
                     Geometry::None => SHAPELESS,
@@ -223,7 +224,8 @@ impl<'a, C: Side> Reader<'a, C> {
             return Ok(SpanHead { target, extent: Extent::Delimited });
         }
         let given = if let Some(Extent::Bytes(len)) = extent { len } else { 0 };
-        let context = 2 * model_context(target.definition.number) + usize::from(kept.is_none());
+        let context =
+            2 * model_context(past.catalog.number(target.definition)) + usize::from(kept.is_none());
         let keeps =
             past.len > 0 && self.flag(ControlContext::KeepsLength, context, given == past.len);
         let len =
@@ -281,9 +283,10 @@ impl ControlPast {
         if let Extent::Bytes(len) = extent {
             self.len = len;
         }
-        let place = self.recent.iter().position(|&number| number == target.definition.number);
+        let number = self.catalog.number(target.definition);
+        let place = self.recent.iter().position(|&recent| recent == number);
         self.recent[..=place.unwrap_or(FIRST_RECENT.len() - 1)].rotate_right(1);
-        self.recent[0] = target.definition.number;
+        self.recent[0] = number;
     }
 }
 
@@ -337,7 +340,7 @@ impl Controls {
         position: u64,
     ) -> Result<Control, Halt> {
         let (mut reader, context) =
-            (Reader::new(side, &mut self.bits), self.past.control_context());
+            (ControlReader::new(side, &mut self.bits), self.past.control_context());
         let head = if let Control::Span(head) = given { Some(head) } else { None };
         let control = if reader.flag(ControlContext::IsSpan, context, head.is_some()) {
             reader.span(&self.past, head, position).map(Control::Span)
@@ -361,7 +364,7 @@ impl Controls {
         side: &mut impl Side,
         given: bool,
     ) -> Result<bool, Starved> {
-        let mut reader = Reader::new(side, &mut self.bits);
+        let mut reader = ControlReader::new(side, &mut self.bits);
         let ends = reader.flag(ControlContext::EndsAtDelimiter, self.delimiters, given);
         reader.commit()?;
         self.delimiters = (self.delimiters + 1).min(DELIMITER_CONTEXTS - 1);

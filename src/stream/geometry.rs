@@ -45,11 +45,11 @@ pub(super) fn code_layout(side: &mut impl Side, format: Format, given: Layout) -
             Layout::Samples(sample?, order, channels)
         }
         RECORDS => {
-            let mut types = [Sample::U8; Fields::MAX];
+            let mut types = [Sample::U8; Fields::MAX_LEN];
             if let Layout::Records(_, fields) = given {
                 types.iter_mut().zip(fields.iter()).for_each(|(to, sample)| *to = sample);
             }
-            let types = &mut types[..code_count(side, Fields::MAX, size) as usize];
+            let types = &mut types[..code_count(side, Fields::MAX_LEN, size) as usize];
             for sample in types.iter_mut() {
                 *sample = code_type(side, *sample)?;
             }

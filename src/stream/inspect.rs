@@ -21,6 +21,8 @@ pub struct Segment {
     pub wire_bits: u64,
     /// Its model.
     pub model: Model,
+    /// The name of its model, which tells those of applications apart.
+    pub name: &'static str,
     /// The strength of its model.
     pub effort: Effort,
     /// Its geometry, if its model has one.
@@ -100,6 +102,7 @@ impl Inspector {
                 content,
                 wire_bits,
                 model: target.definition.model,
+                name: target.definition.name,
                 effort: target.definition.effort,
                 layout,
             });

@@ -9,8 +9,6 @@ mod geometry;
 pub mod inspect;
 mod options;
 mod progress;
-#[cfg(test)]
-mod tests;
 mod whole;
 
 pub use decoder::Decoder;

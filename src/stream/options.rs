@@ -2,7 +2,9 @@
 
 use alloc::vec::Vec;
 
-use crate::format::{Check, Effort, Error, Format, Layout, Memory, Model};
+use crate::format::{
+    Check, Effort, Error, Format, Header, Layout, Memory, Model, SettingError, model_names,
+};
 use crate::model::Definition;
 use crate::models::Catalog;
 use crate::plan::{Planner, Search, Settings, WindowSize};
@@ -38,8 +40,7 @@ pub struct Options {
     pub(crate) search: Search,
     window: Option<WindowSize>,
     pub(crate) profile: Option<Profile>,
-    /// Models beside the built-in ones.
-    pub(crate) added: Vec<&'static Definition>,
+    registered: Vec<&'static Definition>,
     #[cfg(feature = "std")]
     pub(crate) idle: Idle,
 }
@@ -62,7 +63,7 @@ impl Options {
     }
 
     /// The format to write. By default that is [`Format::V1`], which every release reads, unless
-    /// the effort, the layout or a named model needs a later one.
+    /// the effort, the layout, or a named or registered model needs a later one.
     pub fn format(self, format: Format) -> Self {
         Self { format: Some(format), ..self }
     }
@@ -81,6 +82,8 @@ impl Options {
     /// Considers exactly these models, not those that the layout suggests. Bytes that none of them
     /// can take are stored. Of several models for one kind of image, the strongest is used. If
     /// all are for the quick efforts, or none is, they run whatever the effort.
+    ///
+    /// A list with [all](Model::all) models means all that the format has, and implies none.
     pub fn models(self, models: impl IntoIterator<Item = Model>) -> Self {
         Self { models: Some(models.into_iter().collect()), ..self }
     }
@@ -101,6 +104,19 @@ impl Options {
         Self { profile: Some(profile), ..self }
     }
 
+    /// Lets a [model](crate::model) of yours compete with the built-in ones, in place of any of the
+    /// same name. It implies format 2. The header names it, so the decoder must have it too, even
+    /// if it never wins. In a list of [`models`](Self::models) it is [`Model::Application`].
+    ///
+    /// # Errors
+    /// If it is the ninth.
+    pub fn register(mut self, model: &'static Definition) -> Result<Self, SettingError> {
+        self.registered.retain(|&known| known != model);
+        self.registered.push(model);
+        let (count, most) = (self.registered.len() as u64, model_names::MOST_NAMES as u64);
+        SettingError::check("number of registered models", count, 0, most).map(|()| self)
+    }
+
     /// Keeps a read-side encoder from flushing when its source has nothing ready. The wire then
     /// depends on the content alone, and not on when it arrived.
     #[cfg(feature = "std")]
@@ -111,8 +127,8 @@ impl Options {
     /// Checks that the options agree. An encoder whose options do not fails at its first call.
     ///
     /// # Errors
-    /// [`Error::NotInFormat`] if the format that was asked for lacks the effort, the layout or a
-    /// named model.
+    /// [`Error::NotInFormat`] if the format that was asked for lacks the effort, the layout, or a
+    /// named or registered model.
     pub fn validate(&self) -> Result<(), Error> {
         let Some(format) = self.format else { return Ok(()) };
         Error::unless_in(format, self.effort.since(), format_args!("effort {}", self.effort))?;
@@ -137,8 +153,9 @@ impl Options {
         const FIXED: u64 = 256;
         /// A switch with the longest layout, a check, and a head.
         const EACH_BLOCK: u64 = 64;
+        let names = if self.registered.is_empty() { 0 } else { Header::LONGEST as u64 };
         let blocks = Planner::most_blocks(&self.settings(), len);
-        len.saturating_add(blocks.saturating_mul(EACH_BLOCK)).saturating_add(FIXED)
+        len.saturating_add(blocks.saturating_mul(EACH_BLOCK)).saturating_add(FIXED + names)
     }
 
     /// The format that was asked for, or else the first that has all that was.
@@ -149,12 +166,21 @@ impl Options {
         })
     }
 
-    /// Each model that was named, and the first format that has it.
-    fn named_models(&self) -> impl Iterator<Item = (Model, Format)> {
+    /// The registered models, unless the caller has named only others.
+    fn offered(&self) -> impl Iterator<Item = &'static Definition> {
+        let is_among = self.models.as_ref().is_none_or(|named| named.contains(&Model::Application));
+        self.registered.iter().copied().filter(move |_| is_among)
+    }
+
+    /// Each model that was named or registered, and the first format that has it.
+    fn named_models(&self) -> impl Iterator<Item = (&'static str, Format)> {
         let catalog = Catalog::for_encoding(Format::NEWEST);
-        self.models.iter().flatten().filter_map(move |&model| {
-            Some((model, catalog.all().filter(|it| it.model == model).map(|it| it.since).min()?))
-        })
+        let singled_out =
+            self.models.iter().filter(|named| !Model::all().all(|it| named.contains(&it)));
+        let named = singled_out.flatten().filter_map(move |&model| {
+            catalog.all().filter(|it| it.model == model).min_by_key(|it| it.since)
+        });
+        named.chain(self.offered()).map(|definition| (definition.name, definition.since))
     }
 
     pub(super) fn settings(&self) -> Settings {
@@ -166,7 +192,7 @@ impl Options {
             search: self.search,
             window: self.window,
             priors: self.profile.as_ref().map(|profile| profile.priors().clone()),
-            catalog: Catalog::for_encoding(self.written_format()).with(&self.added),
+            catalog: Catalog::for_encoding(self.written_format()).with(self.offered().collect()),
         }
     }
 }
@@ -184,7 +210,8 @@ pub struct DecodeOptions {
     pub(crate) memory_limit: Memory,
     pub(crate) max_output: u64,
     pub(crate) profiles: Vec<Profile>,
-    pub(crate) added: Vec<&'static Definition>,
+    pub(crate) registered: Vec<&'static Definition>,
+    pub(crate) oldest_format: Format,
     pub(crate) release: Release,
     pub(crate) single_stream: bool,
     pub(crate) may_end_at_flush: bool,
@@ -206,7 +233,8 @@ impl DecodeOptions {
             memory_limit: Memory::DEFAULT_LIMIT,
             max_output: u64::MAX,
             profiles: Vec::new(),
-            added: Vec::new(),
+            registered: Vec::new(),
+            oldest_format: Format::V1,
             release: Release::Immediate,
             single_stream: false,
             may_end_at_flush: false,
@@ -228,6 +256,19 @@ impl DecodeOptions {
     pub fn profile(mut self, profile: Profile) -> Self {
         self.profiles.push(profile);
         self
+    }
+
+    /// Adds a [model](crate::model) that streams may name, in place of any of the same name.
+    pub fn register(mut self, model: &'static Definition) -> Self {
+        self.registered.retain(|&known| known != model);
+        self.registered.push(model);
+        self
+    }
+
+    /// Refuses streams of an earlier format. Format 2 bounds the work that a byte of wire can ask
+    /// for far more tightly than format 1, which is accepted by default.
+    pub fn oldest_format(self, oldest_format: Format) -> Self {
+        Self { oldest_format, ..self }
     }
 
     /// Holds bytes back until their check has passed. They then arrive at each flush only if the

@@ -1,7 +1,6 @@
 //! What a call of the core is asked to do, and what it reports.
 
 use alloc::vec::Vec;
-use core::time::Duration;
 
 use crate::format::Error;
 
@@ -50,15 +49,6 @@ pub struct Progress {
     pub stop: Stop,
     /// The work that it charged to its budget.
     pub(crate) work: usize,
-}
-
-impl Progress {
-    /// About how long the call would take on a current server core. The figure is counted, not
-    /// timed, so it is the same everywhere; a later release may count differently. A
-    /// [`Pacer`](crate::Pacer) adds it up.
-    pub fn work(&self) -> Duration {
-        Duration::from_nanos(self.work as u64)
-    }
 }
 
 /// Repeats `call` while it stops for room or to yield, and appends what it writes to `output`.

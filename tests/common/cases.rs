@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use switchback::{DecodeOptions, Effort, Format, Layout, Model, Options, Profile, compress_with};
 
-use super::{content, drive};
+use super::{content, drive, own};
 
 pub const EFFORTS: [Effort; 4] = [Effort::Fast, Effort::Medium, Effort::Normal, Effort::Best];
 
@@ -100,5 +100,6 @@ impl std::fmt::Debug for Case {
 
 /// Options that can decode every case.
 pub fn decoding() -> DecodeOptions {
-    DecodeOptions::new().profile(PROFILE.clone())
+    let own = [&own::SYMBOLS, &own::ESTIMATED, &own::BLOCKS];
+    own.into_iter().fold(DecodeOptions::new(), DecodeOptions::register).profile(PROFILE.clone())
 }

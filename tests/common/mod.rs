@@ -5,6 +5,7 @@ pub mod cases;
 pub mod content;
 pub mod drive;
 pub mod feeds;
+pub mod own;
 pub mod pack;
 pub mod protocol;
 pub mod signals;

@@ -79,7 +79,7 @@ fn another_rounding_gives_a_true_prefix_and_names_the_cause() {
         assert!(recipe.content().starts_with(&content), "{}", recipe.name);
         match outcome {
             Ok(()) => {}
-            Err(Error::FloatMode { model }) => refused.push(model),
+            Err(Error::FloatMode { model, .. }) => refused.push(model),
             Err(error) => panic!("{}: {error}", recipe.name),
         }
     }
@@ -93,7 +93,7 @@ fn damage_that_flushing_could_explain_is_put_down_to_it() {
     *wire.last_mut().unwrap() ^= 1;
     assert!(matches!(decompress(&wire), Err(Error::CheckFailed { .. })));
     let error = in_mode(FLUSHING, || decompress(&wire)).unwrap_err();
-    assert_eq!(error, Error::FloatMode { model: Model::Samples });
+    assert!(matches!(error, Error::FloatMode { model: Model::Samples, .. }), "{error}");
     assert!(error.to_string().contains("subnormal"));
 }
 
@@ -119,7 +119,7 @@ fn an_encoder_that_meets_another_mode_in_mid_stream_loses_nothing() {
     let mut encoder = Encoder::with_options(&options);
     let mut wire = feed(&mut encoder, &content, Flush::None, &mut Slices::Whole);
     let outcome = in_mode(FLUSHING, || encoder.encode_to_vec(&[], &mut wire, Flush::Finish));
-    assert_eq!(outcome, Err(Error::FloatMode { model: Model::Samples }));
+    assert!(matches!(outcome, Err(Error::FloatMode { model: Model::Samples, .. })), "{outcome:?}");
     wire.extend(feed(&mut encoder, &[], Flush::Finish, &mut Slices::Whole));
     assert!(wire == pack(&content, &options) && share(&wire, Model::Samples) == 100);
 }

@@ -8,8 +8,10 @@
 mod common;
 #[cfg(target_arch = "x86_64")]
 mod float_modes;
+mod from_the_pages;
 mod packets;
 mod recipes;
+mod reference;
 
 use std::{fs, path::PathBuf};
 
@@ -51,7 +53,9 @@ fn every_stream_has_a_recipe_and_every_model_a_stream() {
     for entry in fs::read_dir(path("")).unwrap() {
         let file = entry.unwrap().file_name().into_string().unwrap();
         let Some(name) = file.strip_suffix(".swb") else { continue };
-        assert!(RECIPES.iter().any(|recipe| recipe.name == name), "{file} has no recipe");
+        // The tests of parts have the recipe for theirs.
+        let has_recipe = name == "parts" || RECIPES.iter().any(|recipe| recipe.name == name);
+        assert!(has_recipe, "{file} has no recipe");
         covered.extend(segments(&stream(name)).iter().map(|s| (s.model, s.effort)));
     }
     for case in CASES.iter() {

@@ -20,9 +20,14 @@ fn readings_profile() -> Profile {
     Profile::from_bytes(&fs::read(path("readings.profile")).unwrap()).unwrap()
 }
 
-fn messages() -> Vec<Vec<u8>> {
+pub fn messages() -> Vec<Vec<u8>> {
     let others = [vec![], noise(5, 1), log(700, 2), vec![0; 3000], readings(12, 3).concat()];
     readings(4, 4).into_iter().chain(others).collect()
+}
+
+pub fn from_hex(hex: &str) -> Vec<u8> {
+    let byte = |at| u8::from_str_radix(&hex[at..at + 2], 16).unwrap();
+    (0..hex.len()).step_by(2).map(byte).collect()
 }
 
 /// The start of each line, with its packer and its message. Every third has a checksum.
@@ -46,8 +51,7 @@ fn every_packet_opens() {
     assert_eq!(lines.lines().count(), cases.len());
     for (start, mut packer, message) in cases {
         let hex = lines.lines().find_map(|line| line.strip_prefix(&start)).expect(&start);
-        let byte = |at| u8::from_str_radix(&hex[at..at + 2], 16).unwrap();
-        let packet: Vec<u8> = (0..hex.len()).step_by(2).map(byte).collect();
+        let packet = from_hex(hex);
         let (mut unpacked, mut packed) = (Vec::new(), Vec::new());
         packer.unpack(&packet, &mut unpacked).expect(&start);
         assert!(unpacked == message, "{start}");

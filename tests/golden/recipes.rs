@@ -10,6 +10,7 @@ use crate::common::cases::PROFILE;
 use crate::common::content::{self, Rng, TYPES};
 use crate::common::drive::{Slices, feed};
 use crate::common::feeds::FEEDS;
+use crate::common::own;
 use crate::common::protocol::readings;
 use crate::common::signals::{SIGNALS, extremes, fill_values, records, smooth};
 
@@ -19,10 +20,11 @@ pub struct Recipe {
     parts: Vec<Part>,
 }
 
-/// Content under one layout.
+/// Content under one layout, and from a change of effort on if it has one.
 #[derive(Clone)]
 struct Part {
     layout: Layout,
+    effort: Option<Effort>,
     content: Vec<u8>,
     flushes: Flushes,
 }
@@ -41,13 +43,14 @@ impl Recipe {
 
     pub fn encode(&self) -> Vec<u8> {
         let (mut encoder, mut wire) = (Encoder::with_options(&self.options), Vec::new());
-        for Part { layout, content, flushes } in &self.parts {
+        for Part { layout, effort, content, flushes } in &self.parts {
             let (messages, then): (Vec<&[u8]>, _) = match *flushes {
                 Flushes::None => (vec![content], Flush::None),
                 Flushes::Lines => (content.split_inclusive(|&b| b == b'\n').collect(), Flush::Sync),
                 Flushes::Every(len) => (content.chunks(len).collect(), Flush::Sync),
             };
             encoder.set_layout(*layout);
+            effort.iter().for_each(|&effort| encoder.set_effort(effort).unwrap());
             for message in messages {
                 wire.extend(feed(&mut encoder, message, then, &mut Slices::Whole));
             }
@@ -59,7 +62,7 @@ impl Recipe {
 
 impl Part {
     fn new(layout: &str, content: Vec<u8>) -> Self {
-        Self { layout: layout.parse().unwrap(), content, flushes: Flushes::None }
+        Self { layout: layout.parse().unwrap(), effort: None, content, flushes: Flushes::None }
     }
 
     fn of(layout: &str, len: usize) -> Self {
@@ -68,6 +71,10 @@ impl Part {
 
     fn flushed(self, flushes: Flushes) -> Self {
         Self { flushes, ..self }
+    }
+
+    fn at(self, effort: Effort) -> Self {
+        Self { effort: Some(effort), ..self }
     }
 }
 
@@ -178,6 +185,7 @@ fn feeds(records: u64, flushes: Flushes) -> Vec<Part> {
     let orders = [ByteOrder::Little, ByteOrder::Big].into_iter().cycle();
     let feeds = FEEDS.iter().zip(orders).map(|(feed, order)| Part {
         layout: feed.layout_in(order),
+        effort: None,
         content: feed.bytes(records, order),
         flushes,
     });
@@ -227,6 +235,48 @@ fn colors() -> Vec<Part> {
 fn switches() -> Vec<Part> {
     let layouts = ["bytes", "i16x2", "gray8:33", "bits", "bilevel:100", "f32x1"];
     layouts.repeat(2).into_iter().map(|layout| Part::of(layout, 1700)).collect()
+}
+
+/// Samples that follow those a hundred before them.
+fn lagged() -> Vec<Part> {
+    let mut rng = Rng(4);
+    let period: Vec<_> = (0..100).map(|_| rng.below(1 << 20) as u32).collect();
+    let samples = (0..8000).flat_map(|at| (period[at % 100] + at as u32 / 100 * 7).to_le_bytes());
+    vec![Part::new("i32x1", samples.collect())]
+}
+
+/// Literals of every value: even ones, skewed ones, and so few kinds that others are escapes.
+fn binary() -> Vec<Part> {
+    let (mut rng, noise) = (Rng(5), content::noise(2000, 9));
+    let skewed = (0..12_000).map(|_| (rng.below(256) >> rng.below(6)) as u8).collect();
+    let rare =
+        (0..12_000).map(|at| rng.below(if at % 900 == 0 { 256 } else { 20 }) as u8).collect();
+    [noise.repeat(3), skewed, rare, content::of("i16x2", 6000)]
+        .map(|bytes| Part::new("bytes", bytes))
+        .into()
+}
+
+/// Every effort after every other, within messages and between them, over text, samples and pixels.
+fn efforts(len: usize) -> Vec<Part> {
+    use Effort::*;
+    let order =
+        [Fast, Medium, Normal, Best, Fast, Normal, Fast, Best, Medium, Best, Normal, Medium, Fast];
+    let text = order.into_iter().zip(0..).map(|(effort, seed)| {
+        let flushes = if seed % 3 == 1 { Flushes::Lines } else { Flushes::None };
+        Part::new("bytes", content::log(len, seed)).flushed(flushes).at(effort)
+    });
+    let shaped = ["i16x3", "rgb8:21"].into_iter().flat_map(|layout| {
+        [Fast, Normal, Medium, Best, Fast].map(|effort| Part::of(layout, len + 1).at(effort))
+    });
+    let noise = Part::new("bytes", content::noise(300, 8)).flushed(Flushes::Every(100));
+    text.chain(shaped).chain([noise, Part::of("bytes", len).at(Normal)]).collect()
+}
+
+/// Text and an application's pattern, at an effort for each kind of its models.
+fn patterns() -> Vec<Part> {
+    let pattern = |seed| Part::new("bytes", own::continued(vec![seed; 3], 5000));
+    let text = Part::of("bytes", 2000);
+    vec![text.clone(), pattern(1), pattern(2).at(Effort::Fast), text.at(Effort::Normal), pattern(3)]
 }
 
 pub static RECIPES: LazyLock<Vec<Recipe>> = LazyLock::new(|| {
@@ -302,6 +352,26 @@ pub static RECIPES: LazyLock<Vec<Recipe>> = LazyLock::new(|| {
         ),
         ("numbers-types", numbers(Options::new()), types()),
         ("numbers-pixels", numbers(Options::new()), pixels()),
+        ("bits-2", second(Options::new().models([Bernoulli, Runs, Repeat])), bits()),
+        ("qcoder-2", second(only(QCoder)), vec![Part::of("bits", 3000)]),
+        (
+            "samples-2-signals",
+            second(only(Samples)),
+            [signals(3200, Flushes::None), lagged()].concat(),
+        ),
+        ("samples-2-wild", second(class(64).models([Samples])), wild_samples()),
+        ("text-2-best-records", second(best(only(Text))), text()[1..3].into()),
+        ("lz-binary", only(Lz).effort(Effort::Medium), binary()),
+        ("efforts", second(Options::new()), efforts(1500)),
+        ("efforts-checked-128k", second(class(128).check(Check::Flush)), efforts(900)),
+        ("efforts-primed", second(primed(Options::new())), efforts(400)),
+        ("padded", second(only(Text)), vec![Part::new("bytes", b"ab".repeat(300_000))]),
+        // Only Rust can open it, so it is kept from the folder that the bindings read.
+        (
+            "own/patterns",
+            Options::new().register(&own::BLOCKS).unwrap().register(&own::SYMBOLS).unwrap(),
+            patterns(),
+        ),
     ];
     recipes.into_iter().map(|(name, options, parts)| Recipe { name, options, parts }).collect()
 });

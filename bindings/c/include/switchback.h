@@ -138,15 +138,17 @@ swb_status swb_options_new(swb_options **options);
 //
 // | name | values |
 // | --- | --- |
-// | `effort` | `fast`, `medium`, `normal`, `best` |
+// | `effort` | `fast`, `medium`, `normal`, `best`; `adaptive` is `normal`, as nothing here tells the time |
 // | `layout` | as on the command line: `auto`, `i16x2`, `rgb8:640`, ... |
 // | `format` | `1`, `2` |
-// | `check` | `periodic`, or `flush` for a checksum on every flush and packet |
+// | `check` | `periodic`, or `flush` for a checksum on every flush |
 // | `memory`, `memory-limit` | the class to write and the largest to read, in bytes |
-// | `max-output` | the most bytes that a decoder hands out, or that a packet holds |
+// | `max-output` | the most bytes that a decoder hands out |
 // | `release` | `verified` holds content back until its check has passed |
 // | `streams` | `single` stops a decoder after the first stream |
 // | `end` | `flush` lets the input end at a flush |
+// | `checksum` | `none`, or `crc32` for one on every packet |
+// | `max-message` | the most bytes that a packet holds |
 swb_status swb_options_set(swb_options *options, const char *name, const char *value);
 
 // Reads a profile's file. Decoders hold every profile that was added; the others use the last.

@@ -2,6 +2,7 @@
 
 use std::ffi::c_char;
 
+use switchback::packet::Checksum;
 use switchback::{Check, DecodeOptions, Effort, Format, Memory, Profile};
 
 use crate::handle::{create, null, text};
@@ -16,6 +17,8 @@ pub struct Options {
     pub(crate) effort: Effort,
     pub(crate) check: Check,
     pub(crate) max_output: Option<u64>,
+    pub(crate) checksum: Checksum,
+    pub(crate) max_message: Option<u64>,
     pub(crate) profile: Option<Profile>,
 }
 
@@ -27,6 +30,8 @@ impl Default for Options {
             effort: Effort::default(),
             check: Check::default(),
             max_output: None,
+            checksum: Checksum::None,
+            max_message: None,
             profile: None,
         }
     }
@@ -54,6 +59,9 @@ impl Options {
                 self.decoding = self.decoding.memory_limit(Memory::new(number()?)?)
             }
             ("max-output", _) => self.max_output = Some(number()?),
+            ("checksum", "none") => self.checksum = Checksum::None,
+            ("checksum", "crc32") => self.checksum = Checksum::Crc32,
+            ("max-message", _) => self.max_message = Some(number()?),
             ("release", "verified") => self.decoding = self.decoding.verified(),
             ("streams", "single") => self.decoding = self.decoding.single_stream(),
             ("end", "flush") => self.decoding = self.decoding.may_end_at_flush(),
@@ -73,15 +81,17 @@ pub extern "C" fn swb_options_new(options: Option<&mut *mut Options>) -> Status 
 ///
 /// | name | values |
 /// | --- | --- |
-/// | `effort` | `fast`, `medium`, `normal`, `best` |
+/// | `effort` | `fast`, `medium`, `normal`, `best`; `adaptive` is `normal`, as nothing here tells the time |
 /// | `layout` | as on the command line: `auto`, `i16x2`, `rgb8:640`, ... |
 /// | `format` | `1`, `2` |
-/// | `check` | `periodic`, or `flush` for a checksum on every flush and packet |
+/// | `check` | `periodic`, or `flush` for a checksum on every flush |
 /// | `memory`, `memory-limit` | the class to write and the largest to read, in bytes |
-/// | `max-output` | the most bytes that a decoder hands out, or that a packet holds |
+/// | `max-output` | the most bytes that a decoder hands out |
 /// | `release` | `verified` holds content back until its check has passed |
 /// | `streams` | `single` stops a decoder after the first stream |
 /// | `end` | `flush` lets the input end at a flush |
+/// | `checksum` | `none`, or `crc32` for one on every packet |
+/// | `max-message` | the most bytes that a packet holds |
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn swb_options_set(
     options: Option<&mut Options>,

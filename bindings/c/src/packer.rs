@@ -1,7 +1,6 @@
 //! Packets: messages that decode alone.
 
-use switchback::Check;
-use switchback::packet::{self, Checksum, PacketError};
+use switchback::packet::{self, PacketError};
 
 use crate::buffers::bytes;
 use crate::handle::{create, null};
@@ -47,7 +46,7 @@ unsafe fn convert(
         let input = unsafe { bytes(input, len, "the input") }?;
         result.clear();
         direction(packer, input, result).map_err(|error| match error {
-            PacketError::TooLong { .. } => Failure::new(Status::ErrorLimit, error),
+            PacketError::MessageLimit { .. } => Failure::new(Status::ErrorLimit, error),
             _ => Failure::new(Status::ErrorData, error),
         })?;
         *view = View { data: result.as_ptr(), len: result.len() };
@@ -62,14 +61,13 @@ pub extern "C" fn swb_packer_new(
     options: Option<&Options>,
 ) -> Status {
     create(packer, || {
-        let Options { profile, effort, check, max_output, .. } =
+        let Options { profile, effort, checksum, max_message, .. } =
             options.cloned().unwrap_or_default();
         let profile =
             profile.ok_or_else(|| Failure::new(Status::ErrorProfile, "packets need a profile"))?;
-        let checksum = if check == Check::Flush { Checksum::Crc32 } else { Checksum::None };
         let mut packer = packet::Packer::new(profile).effort(effort).checksum(checksum);
-        if let Some(limit) = max_output {
-            packer = packer.limit(limit.try_into().unwrap_or(usize::MAX));
+        if let Some(limit) = max_message {
+            packer = packer.max_message(limit.try_into().unwrap_or(usize::MAX));
         }
         Ok(Packer { packer, result: Vec::new() })
     })

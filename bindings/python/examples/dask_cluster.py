@@ -11,7 +11,7 @@ import numpy as np
 import zarr
 from distributed import Client, LocalCluster
 
-from switchback.parts import PartReader, PartWriter
+from switchback.parts import RangeReader, PartWriter
 from switchback.zarr import SwitchbackCodec
 
 CHANNELS, CHUNK_ROWS, WORKERS = 8, 100_000, 2
@@ -58,7 +58,7 @@ def compare_compressors(client: Client, folder: Path, rows: int) -> None:
 def count_errors(path: Path, start: int, stop: int) -> int:
     """A worker knows only the file and a range of its bytes."""
     with path.open("rb") as file:
-        reader = PartReader(file)
+        reader = RangeReader(file)
         return sum(reader.decode(part).count(b"ERROR") for part in reader.starting_in(start, stop))
 
 

@@ -127,18 +127,27 @@ pub(crate) struct Packer(Mutex<packet::Packer>);
 #[pymethods]
 impl Packer {
     #[new]
-    #[pyo3(signature = (profile, *, effort="normal", checksum=false, limit=None))]
+    #[pyo3(signature = (profile, *, effort="normal", checksum="none", max_message=None))]
     fn new(
         profile: &Profile,
         effort: &str,
-        checksum: bool,
-        limit: Option<usize>,
+        checksum: &str,
+        max_message: Option<usize>,
     ) -> PyResult<Self> {
+        let checksum = match checksum {
+            "none" => Checksum::None,
+            "crc32" => Checksum::Crc32,
+            _ => {
+                return Err(bad_setting(format!(
+                    "{checksum:?} is no checksum; expected none or crc32"
+                )));
+            }
+        };
         let mut packer = packet::Packer::new(profile.0.clone())
             .effort(effort.parse().map_err(bad_setting)?)
-            .checksum(if checksum { Checksum::Crc32 } else { Checksum::None });
-        if let Some(limit) = limit {
-            packer = packer.limit(limit);
+            .checksum(checksum);
+        if let Some(limit) = max_message {
+            packer = packer.max_message(limit);
         }
         Ok(Self(Mutex::new(packer)))
     }

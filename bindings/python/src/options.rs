@@ -21,13 +21,19 @@ impl Profile {
         })
     }
 
-    /// Trains a profile on an iterable of bytes. This can take seconds.
+    /// Trains a profile on an iterable of bytes. This can take seconds. With `messages`, each is one
+    /// whole message, which makes short packets smaller.
     #[staticmethod]
-    fn train(samples: &Bound<'_, PyAny>) -> PyResult<Self> {
+    #[pyo3(signature = (samples, *, messages=false))]
+    fn train(samples: &Bound<'_, PyAny>, messages: bool) -> PyResult<Self> {
         let (py, mut trainer) = (samples.py(), Trainer::new());
         for sample in samples.try_iter()? {
             detached(py, &PyBuffer::get(&sample?)?, |sample| {
-                trainer.add(sample);
+                if messages {
+                    trainer.add_message(sample)
+                } else {
+                    trainer.add(sample)
+                }
                 Ok(())
             })?;
         }

@@ -149,12 +149,12 @@ def test_other_threads_run_while_it_codes():
 
 def test_profiles_and_packets():
     profile = pickle.loads(pickle.dumps(switchback.Profile.train(LINES[:500])))
-    packer = switchback.Packer(profile, checksum=True)
+    packer = switchback.Packer(profile, checksum="crc32")
     packet = packer.pack(LINES[900])
     assert len(packet) < len(LINES[900])
     assert packer.unpack(packet) == LINES[900]
     with pytest.raises(switchback.SwitchbackError):
-        switchback.Packer(PROFILE, checksum=True).unpack(packet)
+        switchback.Packer(PROFILE, checksum="crc32").unpack(packet)
 
 
 def test_asyncio_streams_hold_a_conversation():
@@ -185,7 +185,7 @@ def test_parts_are_read_by_range_and_by_rust():
     with parts.PartWriter(file, part_size=10_000) as writer:
         writer.write(TEXT)
     assert rust(file.getvalue(), "-d") == TEXT
-    reader = parts.PartReader(file)
+    reader = parts.RangeReader(file)
     assert reader.read(9_990, 30_001) == TEXT[9_990:30_001]
     shares = [reader.starting_in(at, at + 300) for at in range(0, len(file.getvalue()), 300)]
     assert b"".join(reader.decode(part) for share in shares for part in share) == TEXT

@@ -2,12 +2,12 @@
 
 import { offer } from "./decoding.js";
 import { type Bytes, type Handle, Module, Stop, toBytes } from "./module.js";
-import { createWith, type Effort, type EncodeOptions } from "./options.js";
+import { createWith, type Effort, type EncodeOptions, type PacketOptions } from "./options.js";
 import { join, type Pieces, transformer } from "./pieces.js";
 
 export { DecompressionStream, decompress, MessageDecoder } from "./decoding.js";
 export { type Bytes, SwitchbackError } from "./module.js";
-export type { DecodeOptions, Effort, EncodeOptions } from "./options.js";
+export type { DecodeOptions, Effort, EncodeOptions, PacketOptions } from "./options.js";
 
 const module = await Module.load(new URL("switchback.wasm", import.meta.url));
 const wasm = module.exports;
@@ -90,11 +90,6 @@ export class MessageEncoder {
   close(): void {
     this.encoder.close();
   }
-}
-
-export interface PacketOptions extends Pick<EncodeOptions, "effort" | "check"> {
-  /** The longest message. */
-  maxOutput?: number;
 }
 
 /** Packs messages that decode alone and in any order, against a profile that both ends hold. */

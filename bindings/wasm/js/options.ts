@@ -11,7 +11,7 @@ export interface EncodeOptions {
   layout?: string;
   /** The format to write; 2 by default. */
   format?: 1 | 2;
-  /** Where checksums stand: about every 16 KiB, or also at every flush and on every packet. */
+  /** Where checksums stand: about every 16 KiB, or also at every flush. */
   check?: "periodic" | "flush";
   /** The memory class in bytes; 2 MiB by default. */
   memory?: number;
@@ -32,10 +32,17 @@ export interface DecodeOptions {
   profile?: Bytes;
 }
 
+export interface PacketOptions extends Pick<EncodeOptions, "effort"> {
+  /** What each packet ends with; `none` by default. Both ends must agree. */
+  checksum?: "none" | "crc32";
+  /** The longest message, in bytes; 1 MiB by default. */
+  maxMessage?: number;
+}
+
 /** Makes an object of the module from `options`. */
 export function createWith(
   module: Module,
-  options: EncodeOptions & DecodeOptions,
+  options: EncodeOptions & DecodeOptions & PacketOptions,
   make: (into: number, options: number) => number,
   free: (object: number) => void,
 ): Handle {
@@ -48,6 +55,8 @@ export function createWith(
     memory: options.memory,
     "memory-limit": options.memoryLimit,
     "max-output": options.maxOutput,
+    checksum: options.checksum,
+    "max-message": options.maxMessage,
     release: options.verified ? "verified" : undefined,
     end: options.mayEndAtFlush ? "flush" : undefined,
   };

@@ -29,6 +29,19 @@ test("the whole module", async (t) => {
     streams.forEach((wire, index) => assert.deepEqual(swb.decompress(wire, { profile }), contents[index]));
   });
 
+  await t.test("opens every golden packet, and packs it again to the same bytes", () => {
+    const packers = new Map();
+    for (const line of readFileSync(`${GOLDEN}/packets.tsv`, "utf8").trim().split("\n")) {
+      const [name, effort, number, hex] = line.split("\t");
+      const checksum = number % 3 === 2 ? "crc32" : "none";
+      const key = `${name} ${effort} ${checksum}`;
+      if (!packers.has(key)) packers.set(key, new swb.Packer(readFileSync(`${GOLDEN}/${name}.profile`), { effort, checksum }));
+      const [packer, packet] = [packers.get(key), Uint8Array.from(Buffer.from(hex, "hex"))];
+      assert.deepEqual(packer.pack(packer.unpack(packet)), packet, line);
+    }
+    assert.equal(packers.size, 8);
+  });
+
   await t.test("writes the same bytes as Rust", () => {
     const wave = Float32Array.from({ length: 9000 }, (_, at) => Math.sin(at / 40) + Math.sin(at * at) / 99);
     const pixels = Uint8Array.from({ length: 30000 }, (_, at) => (at % 300) / 3 + at / 500 + ((at * at) % 5));
@@ -72,7 +85,7 @@ test("the whole module", async (t) => {
 
   await t.test("passes messages and packets", () => {
     const [sender, receiver] = [new swb.MessageEncoder({ check: "flush" }), new swb.MessageDecoder({ verified: true })];
-    const packer = new swb.Packer(profile, { check: "flush" });
+    const packer = new swb.Packer(profile, { checksum: "crc32" });
     for (const message of [text.slice(0, 50), text.slice(0, 0), text]) {
       assert.deepEqual(receiver.decode(sender.encode(message)), message);
       assert.deepEqual(packer.unpack(packer.pack(message.slice(0, 900))), message.slice(0, 900));

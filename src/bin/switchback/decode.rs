@@ -13,7 +13,7 @@ use crate::failure::Failure;
 use crate::input::{BLOCK, Input};
 use crate::output::Output;
 use crate::source::Source;
-use crate::totals::Totals;
+use crate::totals::Transferred;
 
 /// The bytes that every format starts with.
 const MAGIC_LEN: u64 = 3;
@@ -35,7 +35,7 @@ impl Decoding<'_> {
         &self,
         input: &mut Input<'_>,
         output: &mut Output,
-    ) -> Result<Totals, Failure> {
+    ) -> Result<Transferred, Failure> {
         let mut lead = Vec::new();
         let read = input.reader.by_ref().take(MAGIC_LEN).read_to_end(&mut lead);
         let is_short =
@@ -43,10 +43,10 @@ impl Decoding<'_> {
         let is_foreign = is_short || switchback::decompress(&lead) == Err(Error::Foreign);
         let mut bytes = lead.chain(&mut input.reader);
         if !is_foreign {
-            return self.through(input.source, bytes, output).map(Totals::from);
+            return self.through(input.source, bytes, output).map(Transferred::from);
         }
         let len = copy(input.source, &mut bytes, output, |_, len| self.console.reach(len))?;
-        Ok(Totals { read: len, written: len })
+        Ok(Transferred { read: len, written: len })
     }
 
     /// Writes the content in `range`, as far as there is any. All of it has passed a check.
@@ -55,7 +55,7 @@ impl Decoding<'_> {
         input: &mut Input<'_>,
         output: &mut Output,
         range: Range<u64>,
-    ) -> Result<Totals, Failure> {
+    ) -> Result<Transferred, Failure> {
         let (source, len) = (input.source, range.end - range.start);
         let failure = |error| Failure::reading(source, error);
         let past_the_end = |content| {
@@ -70,7 +70,7 @@ impl Decoding<'_> {
                 let read =
                     index.covering(range).iter().map(|p| p.wire().end - p.wire().start).sum();
                 reader.seek(SeekFrom::Start(start)).map_err(failure)?;
-                return Ok(Totals {
+                return Ok(Transferred {
                     read,
                     written: copy(source, &mut reader.take(len), output, |_, _| ())?,
                 });
@@ -87,7 +87,7 @@ impl Decoding<'_> {
             return Err(past_the_end(skipped));
         }
         let written = copy(source, &mut reader.by_ref().take(len), output, |_, _| ())?;
-        Ok(Totals { read: reader.summary().wire, written })
+        Ok(Transferred { read: reader.summary().wire, written })
     }
 
     /// A reader of the input's parts, if they tell all about `range`.
@@ -96,7 +96,7 @@ impl Decoding<'_> {
         input: &'a mut Input<'_>,
         range: &Range<u64>,
     ) -> io::Result<Option<SeekReader<impl Read + Seek + 'a>>> {
-        let mut reader = match SeekReader::new(input.reader.get_mut(), &self.options) {
+        let mut reader = match SeekReader::open(input.reader.get_mut(), &self.options) {
             Err(error) if error.get_ref().is_some_and(|inner| inner.is::<PartError>()) => {
                 return Ok(None);
             }

@@ -12,7 +12,7 @@ use crate::failure::Failure;
 use crate::input::{BLOCK, Input};
 use crate::live::{Arrival, LiveInput};
 use crate::output::Output;
-use crate::totals::Totals;
+use crate::totals::Transferred;
 
 pub struct Encoding<'a> {
     pub args: &'a Args,
@@ -23,7 +23,7 @@ pub struct Encoding<'a> {
 
 impl Encoding<'_> {
     /// Encodes all of `input`.
-    pub fn all(&self, input: &mut Input<'_>, output: &mut Output) -> Result<Totals, Failure> {
+    pub fn all(&self, input: &mut Input<'_>, output: &mut Output) -> Result<Transferred, Failure> {
         if self.args.writes_parts() {
             self.parts(input, output)
         } else {
@@ -31,7 +31,7 @@ impl Encoding<'_> {
         }
     }
 
-    fn stream(&self, input: &mut Input<'_>, output: &mut Output) -> Result<Totals, Failure> {
+    fn stream(&self, input: &mut Input<'_>, output: &mut Output) -> Result<Transferred, Failure> {
         // The adaptive effort goes by how long the encoder's own writes wait.
         let is_adaptive = self.args.effort.get() == Some(Effort::Adaptive);
         let batch = Batch(BufWriter::with_capacity(if is_adaptive { 0 } else { BLOCK }, output));
@@ -47,10 +47,10 @@ impl Encoding<'_> {
             }
         }
         pump.step(Encoder::finish)?;
-        Ok(Totals { read: pump.encoder.total_in(), written: pump.encoder.total_out() })
+        Ok(Transferred { read: pump.encoder.total_in(), written: pump.encoder.total_out() })
     }
 
-    fn parts(&self, input: &mut Input<'_>, output: &mut Output) -> Result<Totals, Failure> {
+    fn parts(&self, input: &mut Input<'_>, output: &mut Output) -> Result<Transferred, Failure> {
         let writer = PartWriter::new(output, &self.options);
         let writer = self.args.part_size.into_iter().fold(writer, PartWriter::part_size);
         let mut writer = self.pool.iter().cloned().fold(writer, PartWriter::pool);
@@ -59,7 +59,7 @@ impl Encoding<'_> {
             self.console.reach(writer.total_in());
         }
         self.finish_parts(&mut writer).map_err(|error| writer.get_ref().failure(error))?;
-        Ok(Totals { read: writer.total_in(), written: writer.total_out() })
+        Ok(Transferred { read: writer.total_in(), written: writer.total_out() })
     }
 
     fn finish_parts(&self, writer: &mut PartWriter<impl Write>) -> io::Result<()> {

@@ -10,7 +10,7 @@ use crate::console::Console;
 use crate::failure::{Failure, limit_hint};
 use crate::input::Input;
 use crate::output::Output;
-use crate::totals::Totals;
+use crate::totals::Transferred;
 
 /// Each range that is lost or unchecked goes to the console as a failure.
 pub fn recover(
@@ -19,7 +19,7 @@ pub fn recover(
     options: &DecodeOptions,
     salvage: Salvage,
     console: &Console,
-) -> Result<Totals, Failure> {
+) -> Result<Transferred, Failure> {
     let source = input.source;
     let complain = |line: String| console.complain(Failure::new(source, line));
     let (mut recovery, mut written, mut has_lost) =
@@ -42,6 +42,9 @@ pub fn recover(
                 has_lost = true;
                 continue;
             }
+            other => {
+                unreachable!("the command is built with its own library, which finds no {other:?}")
+            }
         };
         let len = unchecked.len() as u64;
         if len > 0 && salvage >= needs {
@@ -58,7 +61,7 @@ pub fn recover(
     if written == 0 && has_lost {
         return Err(Failure::new(source, "nothing was recovered"));
     }
-    Ok(Totals { read: recovery.total_in(), written })
+    Ok(Transferred { read: recovery.total_in(), written })
 }
 
 fn lost(Loss { wire, content, cause, .. }: &Loss, written: u64) -> String {

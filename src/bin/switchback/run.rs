@@ -17,7 +17,7 @@ use crate::input::Input;
 use crate::list::List;
 use crate::output::Output;
 use crate::source::{Protected, Source};
-use crate::totals::Totals;
+use crate::totals::Transferred;
 use crate::words::{rate, shown};
 use crate::{generate, inspect, recover, signals, staged, train};
 
@@ -131,7 +131,7 @@ impl Run<'_> {
         Ok(())
     }
 
-    fn decode(&self, input: &mut Input<'_>, output: &mut Output) -> Result<Totals, Failure> {
+    fn decode(&self, input: &mut Input<'_>, output: &mut Output) -> Result<Transferred, Failure> {
         let (args, decoding) = (self.args, &self.decoding);
         if let Some(salvage) = args.recover {
             let salvage = if args.verified { Salvage::Checked } else { salvage };
@@ -141,7 +141,7 @@ impl Run<'_> {
         } else if args.force && output.is_stdout() {
             decoding.all_or_copy(input, output)
         } else {
-            decoding.all(input, output).map(Totals::from)
+            decoding.all(input, output).map(Transferred::from)
         }
     }
 
@@ -153,7 +153,7 @@ impl Run<'_> {
         Ok(output)
     }
 
-    fn report(&self, source: &Source, Totals { read, written }: Totals) {
+    fn report(&self, source: &Source, Transferred { read, written }: Transferred) {
         let (content, wire) =
             if self.args.mode().reads_wire() { (written, read) } else { (read, written) };
         let rate = rate(8 * wire, content);

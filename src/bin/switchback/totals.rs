@@ -3,12 +3,12 @@
 use switchback::parts::Summary;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Totals {
+pub struct Transferred {
     pub read: u64,
     pub written: u64,
 }
 
-impl From<Summary> for Totals {
+impl From<Summary> for Transferred {
     fn from(summary: Summary) -> Self {
         Self { read: summary.wire, written: summary.content }
     }

@@ -1,5 +1,7 @@
 //! What `Accept-Encoding` asks for (RFC 9110, 12.5.3).
 
+use alloc::string::String;
+
 use http::HeaderMap;
 use http::header::ACCEPT_ENCODING;
 
@@ -53,11 +55,12 @@ pub(super) fn names(headers: &HeaderMap, coding: &str) -> bool {
 ///
 /// Many clients send `*` that cannot decode everything, so it counts for this coding only where the
 /// plain body is refused.
-pub(super) fn prefers_switchback(headers: &HeaderMap, rivals: &[&str]) -> bool {
+pub(super) fn prefers_switchback(headers: &HeaderMap, rivals: &[String]) -> bool {
     let of = |coding| quality(headers, coding).or(quality(headers, ANY));
     let ours = match of(IDENTITY) {
         Some(Quality::REFUSED) => of(CODING),
         _ => quality(headers, CODING),
     };
-    ours > Some(Quality::REFUSED) && rivals.iter().chain([&IDENTITY]).all(|rival| of(rival) <= ours)
+    ours > Some(Quality::REFUSED)
+        && rivals.iter().map(String::as_str).chain([IDENTITY]).all(|rival| of(rival) <= ours)
 }

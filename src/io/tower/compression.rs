@@ -1,6 +1,6 @@
 //! A server's layer for responses.
 
-use alloc::sync::Arc;
+use alloc::{string::String, sync::Arc};
 use core::pin::Pin;
 use core::task::{Context, Poll, ready};
 
@@ -14,6 +14,7 @@ use super::accept::prefers_switchback;
 use super::body::EncodedBody;
 use super::headers;
 use super::settings::BodyEncoding;
+use crate::format::Error;
 use crate::pace::Governor;
 use crate::stream::Options;
 
@@ -26,7 +27,7 @@ use crate::stream::Options;
 #[must_use]
 pub struct CompressionLayer {
     encoding: Arc<BodyEncoding>,
-    rivals: &'static [&'static str],
+    rivals: Arc<[String]>,
 }
 
 impl CompressionLayer {
@@ -35,10 +36,12 @@ impl CompressionLayer {
         Self::default()
     }
 
-    /// A layer with these options, in format 2 unless they name another. The memory class is held
-    /// for each response in flight.
-    pub fn with_options(options: &Options) -> Self {
-        Self { encoding: Arc::new(BodyEncoding::new(options)), rivals: &[] }
+    /// A layer with these options, in format 2. The memory class is held for each response in flight.
+    ///
+    /// # Errors
+    /// [`Error::NotInFormat`] if they ask for format 1.
+    pub fn with_options(options: &Options) -> Result<Self, Error> {
+        Ok(Self { encoding: Arc::new(BodyEncoding::new(options)?), ..Self::default() })
     }
 
     /// Lets a copy of this governor choose the effort of each response.
@@ -55,8 +58,8 @@ impl CompressionLayer {
 
     /// Names the codings of a layer outside this one, such as `["gzip", "br"]`. A client that gives
     /// one of them a higher quality value is left to that layer.
-    pub fn beside(self, codings: &'static [&'static str]) -> Self {
-        Self { rivals: codings, ..self }
+    pub fn beside(self, codings: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { rivals: codings.into_iter().map(Into::into).collect(), ..self }
     }
 }
 
@@ -89,7 +92,7 @@ where
     }
 
     fn call(&mut self, request: Request<A>) -> Self::Future {
-        let is_wanted = prefers_switchback(request.headers(), self.layer.rivals)
+        let is_wanted = prefers_switchback(request.headers(), &self.layer.rivals)
             && !headers::forbids_transform(request.headers());
         let encoding = is_wanted.then(|| self.layer.encoding.clone());
         CompressionFuture {

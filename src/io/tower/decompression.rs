@@ -12,8 +12,9 @@ use tower_service::Service;
 use super::accept;
 use super::body::DecodedBody;
 use super::headers::{self, CODING, IDENTITY};
-use crate::format::Memory;
+use crate::format::{Format, Memory};
 use crate::io::drive::{Drive, Pace};
+use crate::model::Definition;
 use crate::profile::Profile;
 use crate::stream::DecodeOptions;
 
@@ -49,6 +50,16 @@ impl DecompressionLayer {
     /// Adds a profile that responses may name.
     pub fn profile(self, profile: Profile) -> Self {
         Self { options: self.options.profile(profile) }
+    }
+
+    /// Adds a model that responses may name.
+    pub fn register(self, model: &'static Definition) -> Self {
+        Self { options: self.options.register(model) }
+    }
+
+    /// Fails a body of an earlier format, as [`DecodeOptions::oldest_format`] does.
+    pub fn oldest_format(self, format: Format) -> Self {
+        Self { options: self.options.oldest_format(format) }
     }
 }
 

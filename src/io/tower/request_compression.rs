@@ -11,6 +11,7 @@ use tower_service::Service;
 use super::body::EncodedBody;
 use super::headers;
 use super::settings::BodyEncoding;
+use crate::format::Error;
 use crate::pace::Governor;
 use crate::stream::Options;
 
@@ -31,9 +32,12 @@ impl RequestCompressionLayer {
         Self::default()
     }
 
-    /// A layer with these options, in format 2 unless they name another.
-    pub fn with_options(options: &Options) -> Self {
-        Self { encoding: Arc::new(BodyEncoding::new(options)) }
+    /// A layer with these options, in format 2.
+    ///
+    /// # Errors
+    /// [`Error::NotInFormat`] if they ask for format 1.
+    pub fn with_options(options: &Options) -> Result<Self, Error> {
+        Ok(Self { encoding: Arc::new(BodyEncoding::new(options)?) })
     }
 
     /// Lets a copy of this governor choose the effort of each request.

@@ -11,8 +11,9 @@ use tower_service::Service;
 
 use super::body::DecodedBody;
 use super::headers::{self, CODING};
-use crate::format::Memory;
+use crate::format::{Format, Memory};
 use crate::io::drive::{Drive, Pace};
+use crate::model::Definition;
 use crate::profile::Profile;
 use crate::stream::DecodeOptions;
 
@@ -57,6 +58,16 @@ impl RequestDecompressionLayer {
     /// Adds a profile that requests may name.
     pub fn profile(self, profile: Profile) -> Self {
         Self { options: self.options.profile(profile), ..self }
+    }
+
+    /// Adds a model that requests may name.
+    pub fn register(self, model: &'static Definition) -> Self {
+        Self { options: self.options.register(model), ..self }
+    }
+
+    /// Fails a body of an earlier format, as [`DecodeOptions::oldest_format`] does.
+    pub fn oldest_format(self, format: Format) -> Self {
+        Self { options: self.options.oldest_format(format), ..self }
     }
 
     /// Passes requests in other codings on, for a layer inside this one to decode or refuse.

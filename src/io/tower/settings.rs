@@ -1,6 +1,6 @@
 //! What the layers that encode have in common.
 
-use crate::format::{Effort, Format};
+use crate::format::{Effort, Error, Format};
 use crate::io::drive::{Drive, Pace};
 use crate::pace::Governor;
 use crate::stream::{Encoder, Options};
@@ -16,9 +16,10 @@ pub(super) struct BodyEncoding {
 }
 
 impl BodyEncoding {
-    pub fn new(options: &Options) -> Self {
-        let options = options.clone().format(options.format.unwrap_or(Format::V2));
-        Self { options, governor: None, min_size: MIN_SIZE }
+    pub fn new(options: &Options) -> Result<Self, Error> {
+        let format = options.format.unwrap_or(Format::V2);
+        Error::unless_in(format, Format::V2, format_args!("an HTTP body"))?;
+        Ok(Self { options: options.clone().format(format), ..Self::default() })
     }
 
     pub fn set_governor(&mut self, governor: Governor) {
@@ -34,8 +35,7 @@ impl BodyEncoding {
     pub fn start(&self) -> Drive<Encoder> {
         let mut drive = Drive::encoding(&self.options, Pace::Cooperative);
         if let Some(governor) = &self.governor {
-            // Options that contradict it fail the body in the same words.
-            let _ = drive.set_governor(governor.clone());
+            drive.set_governor(governor.clone()).expect("format 2 has every effort");
         }
         drive
     }
@@ -43,6 +43,7 @@ impl BodyEncoding {
 
 impl Default for BodyEncoding {
     fn default() -> Self {
-        Self::new(&Options::new().effort(Effort::Adaptive))
+        let options = Options::new().effort(Effort::Adaptive).format(Format::V2);
+        Self { options, governor: None, min_size: MIN_SIZE }
     }
 }

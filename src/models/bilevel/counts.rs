@@ -2,11 +2,9 @@
 
 use alloc::vec::Vec;
 
-use fearless_simd::Simd;
-
-use crate::entropy::{Chance, Side};
+use crate::entropy::Chance;
 use crate::format::Layout;
-use crate::model::{Entry, Halt, History, Setup, Span, SymbolModel};
+use crate::model::{Coder, Entry, Halt, History, Setup, Span, SymbolModel};
 
 /// One pair of counts for all pixels.
 pub(super) type Counts = Tallies<1>;
@@ -73,12 +71,7 @@ impl<const CONTEXTS: usize> SymbolModel for Tallies<CONTEXTS> {
 
     /// A step is a byte, read with a copy of the counts that is kept once the step commits.
     #[inline(always)]
-    fn code<S: Simd, C: Side>(
-        &mut self,
-        _: S,
-        side: &mut C,
-        span: &mut Span<'_>,
-    ) -> Result<(), Halt> {
+    fn code<C: Coder>(&mut self, side: &mut C, span: &mut Span<'_>) -> Result<(), Halt> {
         let ahead = span.ahead();
         for at in 0..span.left().min(span.budget.affords(BYTE_WORK)) {
             let (given, upper) = (ahead.get(at).copied().unwrap_or(0), self.row[self.column]);

@@ -12,27 +12,25 @@ mod templates;
 mod weights;
 
 use self::summed::Summed;
-use crate::format::{Effort, Model};
-use crate::model::{Definition, Offered};
+use self::templates::{BestTemplates, NormalTemplates};
+use crate::format::{Effort, Format, Model};
+use crate::model::{Alignment, Definition, Offered, SymbolModel};
+
+const fn definition<M: SymbolModel>(model: Model, number: u8, offered: Offered) -> Definition {
+    Definition::symbols::<M>(model.name()).built_in(model, number, Format::V1).shaped(offered)
+}
+
+const fn published<M: SymbolModel>(model: Model, number: u8) -> Definition {
+    definition::<M>(model, number, Offered::WhenNamed)
+        .weight(128)
+        .alignment(|_| Alignment::Prefers(1))
+}
 
 pub(super) const DEFINITIONS: &[Definition] = &[
-    Definition::shaped::<counts::Counts>(8, Model::Counts, Effort::Normal, Offered::WhenNamed),
-    Definition::shaped::<counts::Neighbors>(
-        9,
-        Model::Neighbors,
-        Effort::Normal,
-        Offered::WhenNamed,
-    ),
-    Definition::shaped::<Summed<templates::NormalTemplates, 3>>(
-        10,
-        Model::Bilevel,
-        Effort::Normal,
-        Offered::ByDefault,
-    ),
-    Definition::shaped::<Summed<templates::BestTemplates, 8>>(
-        11,
-        Model::Bilevel,
-        Effort::Best,
-        Offered::ByDefault,
-    ),
+    published::<counts::Counts>(Model::Counts, 8),
+    published::<counts::Neighbors>(Model::Neighbors, 9),
+    definition::<Summed<NormalTemplates, 3>>(Model::Bilevel, 10, Offered::ByDefault).weight(128),
+    definition::<Summed<BestTemplates, 8>>(Model::Bilevel, 11, Offered::ByDefault)
+        .weight(512)
+        .effort(Effort::Best),
 ];

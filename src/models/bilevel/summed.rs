@@ -12,7 +12,7 @@ use super::weights::TemplateWeights;
 use crate::entropy::Side;
 use crate::format::Layout;
 use crate::model::odds::WEIGHT_BYTES;
-use crate::model::{Alignment, Entry, Halt, History, Setup, Span, SymbolModel};
+use crate::model::{Coder, Entry, Halt, History, Setup, Span, SymbolModel};
 
 /// The footprint apart from the rows and the weights; the flags take most of it.
 const FIXED_FOOTPRINT: usize = 4 << 10;
@@ -138,10 +138,6 @@ impl<E: TemplateSet<N>, const N: usize> SymbolModel for Summed<E, N> {
     }
 
     /// Whole rows, so that the rows above stay aligned when a span goes to another model.
-    fn alignment(layout: Layout) -> Alignment {
-        Alignment::Prefers(layout.period())
-    }
-
     fn begin(&mut self, entry: Entry, _: &History) {
         if let Entry::Enters { phase } = entry {
             self.cursor = RowCursor::at(phase);
@@ -149,12 +145,8 @@ impl<E: TemplateSet<N>, const N: usize> SymbolModel for Summed<E, N> {
     }
 
     #[inline(always)]
-    fn code<S: Simd, C: Side>(
-        &mut self,
-        simd: S,
-        side: &mut C,
-        span: &mut Span<'_>,
-    ) -> Result<(), Halt> {
+    fn code<C: Coder>(&mut self, side: &mut C, span: &mut Span<'_>) -> Result<(), Halt> {
+        let (simd, side) = C::split(side);
         if !self.weights.is_filled() {
             self.weights.fill(span.budget);
             return Ok(());

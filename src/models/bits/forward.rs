@@ -1,13 +1,11 @@
 //! `bernoulli` and `repeat`: bits under one probability, which each span sends.
 
-use fearless_simd::Simd;
-
 use super::geometric::Geometric;
 use super::levels::{ProbabilityLevel, Unit};
 use super::mapping::Mapping;
 use super::walk::{self, GapCursor};
 use crate::entropy::{AdaptiveBit, BitTree, Side};
-use crate::model::{Choice, Entry, Halt, History, ModelVariant, Setup, Span, SymbolModel};
+use crate::model::{Choice, Coder, Entry, Halt, History, ModelVariant, Setup, Span, SymbolModel};
 
 /// The raw bits that give the position of a distance's top bit.
 const DISTANCE_SIZE_BITS: u32 = 5;
@@ -169,12 +167,8 @@ impl SymbolModel for Forward {
     }
 
     #[inline(always)]
-    fn code<S: Simd, C: Side>(
-        &mut self,
-        simd: S,
-        side: &mut C,
-        span: &mut Span<'_>,
-    ) -> Result<(), Halt> {
+    fn code<C: Coder>(&mut self, side: &mut C, span: &mut Span<'_>) -> Result<(), Halt> {
+        let (simd, side) = C::split(side);
         if self.walk.is_none() {
             self.parameters(side, self.chosen(span.choice), span.history)?;
         }

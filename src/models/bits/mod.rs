@@ -11,47 +11,31 @@ mod runs;
 mod stored;
 mod walk;
 
-use alloc::boxed::Box;
-
 use self::estimate::{
     BernoulliEstimator, QCoderEstimator, RepeatEstimator, RunsEstimator, StoredEstimator,
 };
 use self::forward::{Forward, Repeat};
 use self::{qcoder::QCoder, runs::Runs, stored::Stored};
-use crate::format::{Effort, Model};
-use crate::model::Definition;
+use crate::format::{Format, Model};
+use crate::model::{Definition, Estimator, LiveEstimator, Pricing, SymbolModel, Terms};
+
+const fn definition<M: SymbolModel, E: Estimator + Default + 'static>(
+    model: Model,
+    number: u8,
+    terms: Terms,
+) -> Definition {
+    Definition::symbols::<M>(model.name())
+        .built_in(model, number, Format::V1)
+        .priced(Pricing::Estimated(terms, |_, _| LiveEstimator::plain(E::default())))
+}
 
 pub(super) const DEFINITIONS: &[Definition] = &[
-    Definition::estimated::<Forward>(
-        2,
-        Model::Bernoulli,
-        Effort::Normal,
-        BernoulliEstimator::TERMS,
-        |_| Box::new(BernoulliEstimator),
-    ),
-    Definition::estimated::<Runs>(3, Model::Runs, Effort::Normal, RunsEstimator::TERMS, |_| {
-        Box::new(RunsEstimator::default())
-    }),
-    Definition::estimated::<Forward>(
-        4,
-        Model::Repeat,
-        Effort::Normal,
-        RepeatEstimator::TERMS,
-        |_| Box::new(RepeatEstimator::default()),
-    )
-    .variant::<Repeat>(),
-    Definition::estimated::<Stored>(
-        0,
-        Model::Stored,
-        Effort::Normal,
-        StoredEstimator::TERMS,
-        |_| Box::new(StoredEstimator),
-    ),
-    Definition::estimated::<QCoder>(
-        1,
-        Model::QCoder,
-        Effort::Normal,
-        QCoderEstimator::TERMS,
-        |_| Box::new(QCoderEstimator::default()),
-    ),
+    definition::<Forward, BernoulliEstimator>(Model::Bernoulli, 2, BernoulliEstimator::TERMS)
+        .weight(8),
+    definition::<Runs, RunsEstimator>(Model::Runs, 3, RunsEstimator::TERMS).weight(32),
+    definition::<Forward, RepeatEstimator>(Model::Repeat, 4, RepeatEstimator::TERMS)
+        .variant::<Repeat>()
+        .weight(8),
+    definition::<Stored, StoredEstimator>(Model::Stored, 0, StoredEstimator::TERMS).weight(0),
+    definition::<QCoder, QCoderEstimator>(Model::QCoder, 1, QCoderEstimator::TERMS).weight(64),
 ];

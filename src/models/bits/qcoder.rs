@@ -1,9 +1,7 @@
 //! `qcoder`: bits under the Q-Coder's estimator, which stands still in other models' segments.
 
-use fearless_simd::Simd;
-
-use crate::entropy::{QEstimator, Side};
-use crate::model::{Halt, Setup, Span, SymbolModel};
+use crate::entropy::QEstimator;
+use crate::model::{Coder, Halt, Setup, Span, SymbolModel};
 
 /// The work of one byte.
 const BYTE_WORK: usize = 80;
@@ -21,12 +19,7 @@ impl SymbolModel for QCoder {
 
     /// A step is a byte, read with a copy of the estimator that is kept once the step commits.
     #[inline(always)]
-    fn code<S: Simd, C: Side>(
-        &mut self,
-        _: S,
-        side: &mut C,
-        span: &mut Span<'_>,
-    ) -> Result<(), Halt> {
+    fn code<C: Coder>(&mut self, side: &mut C, span: &mut Span<'_>) -> Result<(), Halt> {
         let ahead = span.ahead();
         for at in 0..span.left().min(span.budget.affords(BYTE_WORK)) {
             let (given, mut estimator, mut byte) = (ahead.get(at).copied().unwrap_or(0), self.0, 0);

@@ -5,7 +5,7 @@ use fearless_simd::{i32x8, prelude::*};
 use super::mapping::Mapping;
 use super::walk::{Gap, GapCursor, Gaps};
 use crate::entropy::{Chance, Side, Starved};
-use crate::model::{Entry, Halt, History, Setup, Span, SymbolModel};
+use crate::model::{Coder, Entry, Halt, History, Setup, Span, SymbolModel};
 
 const TOTAL: u32 = 1 << 24;
 pub(crate) const CLASSES: usize = 32;
@@ -188,12 +188,8 @@ impl SymbolModel for Runs {
     }
 
     #[inline(always)]
-    fn code<S: Simd, C: Side>(
-        &mut self,
-        simd: S,
-        side: &mut C,
-        span: &mut Span<'_>,
-    ) -> Result<(), Halt> {
+    fn code<C: Coder>(&mut self, side: &mut C, span: &mut Span<'_>) -> Result<(), Halt> {
+        let (simd, side) = C::split(side);
         loop {
             self.walk.gaps(simd, side, span, Mapping::Edges, &mut self.colours)?;
             if span.is_paused() {

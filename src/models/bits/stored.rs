@@ -1,9 +1,6 @@
 //! `stored`: eight bits a byte.
 
-use fearless_simd::Simd;
-
-use crate::entropy::Side;
-use crate::model::{Halt, Setup, Span, SymbolModel};
+use crate::model::{Coder, Halt, Setup, Span, SymbolModel};
 
 /// The bytes of one step: as many as the coder takes at once.
 const WORD: usize = 4;
@@ -24,12 +21,7 @@ impl SymbolModel for Stored {
     }
 
     #[inline(always)]
-    fn code<S: Simd, C: Side>(
-        &mut self,
-        _: S,
-        side: &mut C,
-        span: &mut Span<'_>,
-    ) -> Result<(), Halt> {
+    fn code<C: Coder>(&mut self, side: &mut C, span: &mut Span<'_>) -> Result<(), Halt> {
         while span.left() >= WORD {
             let mut words = [[0; WORD]; PIECE / WORD];
             let words = &mut words[..span.left().min(PIECE) / WORD];

@@ -1,13 +1,14 @@
 //! What `classes` would spend. Training has already compared it with `text`, so content that is
 //! like the samples goes to the winner.
 
-use alloc::{boxed::Box, sync::Arc};
+use alloc::sync::Arc;
 
 use super::trained::{Context, Favorite, Trained};
 use crate::entropy::BIT;
 use crate::format::Layout;
 use crate::model::{
-    Budget, Chunk, Claim, Estimator, Hints, Priors, Quote, Resolution, Role, Setup, Sheet, Terms,
+    Budget, Chunk, Claim, Estimator, LiveEstimator, Priors, Quote, Resolution, Role, Setup, Sheet,
+    Terms,
 };
 
 /// Content that costs less than this a byte is like what the classes were trained on.
@@ -30,19 +31,15 @@ impl ClassesEstimator {
         suits: |layout| matches!(layout, Layout::Auto | Layout::Bytes),
     };
 
-    pub fn build(setup: &Setup<'_>) -> Box<dyn Estimator> {
-        Box::new(Self(setup.priors.expect("without a profile the model has no footprint").clone()))
+    pub fn build(setup: &Setup<'_>) -> LiveEstimator {
+        LiveEstimator::plain(Self(
+            setup.priors.expect("without a profile the model has no footprint").clone(),
+        ))
     }
 }
 
 impl Estimator for ClassesEstimator {
-    fn price(
-        &mut self,
-        chunk: Chunk<'_>,
-        _: &Hints,
-        sheet: &mut Sheet,
-        budget: &mut Budget,
-    ) -> Quote {
+    fn price(&mut self, chunk: Chunk<'_>, sheet: &mut Sheet, budget: &mut Budget) {
         budget.spend(chunk.bytes.len() * BYTE_WORK);
         let (trained, len) = (Trained::of(&self.0), chunk.bytes.len() as u64);
         let rate = match trained.favorite {
@@ -56,6 +53,6 @@ impl Estimator for ClassesEstimator {
         };
         sheet.set_rate(rate);
         let claim = if rate < FAMILIAR_RATE { Claim::BeatsGeneral } else { Claim::None };
-        Quote { parameter: 0, claim }
+        sheet.quote = Quote { parameter: 0, claim };
     }
 }

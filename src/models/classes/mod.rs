@@ -10,16 +10,17 @@ mod trained;
 
 use self::estimate::ClassesEstimator;
 use self::model::Classes;
-use crate::format::{Effort, Model};
-use crate::model::Definition;
+use crate::format::{Format, Model};
+use crate::model::{Definition, Delimiting, Pricing};
 
 pub(crate) use counts::Occurrences;
 pub(crate) use trained::{ClassMap, Context, Favorite, MAX_CLASSES, Trained};
 
-pub(super) const DEFINITIONS: &[Definition] = &[Definition::estimated::<Classes>(
-    17,
-    Model::Classes,
-    Effort::Normal,
-    ClassesEstimator::TERMS,
-    ClassesEstimator::build,
-)];
+pub(super) const DEFINITIONS: &[Definition] =
+    &[Definition::symbols::<Classes>(Model::Classes.name())
+        .built_in(Model::Classes, 17, Format::V1)
+        .weight(32)
+        .delimiting(Delimiting::ByByte)
+        .priced(Pricing::Estimated(ClassesEstimator::TERMS, |_, setup| {
+            ClassesEstimator::build(setup)
+        }))];

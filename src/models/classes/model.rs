@@ -2,12 +2,10 @@
 
 use alloc::{sync::Arc, vec::Vec};
 
-use fearless_simd::Simd;
-
 use super::counts::ByteCounts;
 use super::trained::{Context, Trained};
 use crate::entropy::Side;
-use crate::model::{Delimiting, Halt, Priors, Setup, Span, SymbolModel};
+use crate::model::{Coder, Halt, Priors, Setup, Span, SymbolModel};
 
 /// The work of one byte.
 const BYTE_WORK: usize = 40;
@@ -20,8 +18,6 @@ pub(super) struct Classes {
 }
 
 impl SymbolModel for Classes {
-    const DELIMITING: Delimiting = Delimiting::ByByte;
-
     fn footprint(setup: &Setup<'_>) -> Option<usize> {
         Some(FIXED_FOOTPRINT + Trained::of(setup.priors?).counts().len() * ByteCounts::FOOTPRINT)
     }
@@ -33,12 +29,8 @@ impl SymbolModel for Classes {
 
     /// A step is a byte.
     #[inline(always)]
-    fn code<S: Simd, C: Side>(
-        &mut self,
-        simd: S,
-        side: &mut C,
-        span: &mut Span<'_>,
-    ) -> Result<(), Halt> {
+    fn code<C: Coder>(&mut self, side: &mut C, span: &mut Span<'_>) -> Result<(), Halt> {
+        let (simd, side) = C::split(side);
         let (ahead, trained) = (span.ahead(), Trained::of(&self.priors));
         let mut context = Context::after([span.history.back(2), span.history.back(1)]);
         for at in 0..span.left().min(span.budget.affords(BYTE_WORK)) {

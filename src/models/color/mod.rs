@@ -28,12 +28,16 @@ mod window;
 
 use self::scan::{BestColor, Color};
 use crate::format::{Effort, Format, Model};
-use crate::model::{Definition, Offered};
+use crate::model::{Arithmetic, Definition, Offered};
+
+const fn definition(number: u8) -> Definition {
+    Definition::symbols::<Color>(Model::Color.name())
+        .built_in(Model::Color, number, Format::V2)
+        .shaped(Offered::ByDefault)
+        .arithmetic(Arithmetic::Floats)
+}
 
 pub(super) const DEFINITIONS: &[Definition] = &[
-    Definition::shaped::<Color>(23, Model::Color, Effort::Normal, Offered::ByDefault)
-        .since(Format::V2),
-    Definition::shaped::<Color>(24, Model::Color, Effort::Best, Offered::ByDefault)
-        .variant::<BestColor>()
-        .since(Format::V2),
+    definition(23).weight(128),
+    definition(24).variant::<BestColor>().weight(512).effort(Effort::Best),
 ];

@@ -9,11 +9,8 @@ use super::mode::{ColorEffort, PlaneExtent, RunMode};
 use super::pixels::{ColorPixels, PixelRun};
 use super::plane::Plane;
 use crate::entropy::{AdaptiveBit, Side};
-use crate::format::Layout;
 use crate::model::image::raster::Raster;
-use crate::model::{
-    Alignment, Arithmetic, Entry, Halt, History, ModelVariant, Setup, Span, SymbolModel,
-};
+use crate::model::{Coder, Entry, Halt, History, ModelVariant, Setup, Span, SymbolModel};
 
 /// The work of a run's head, of loading its window, of choosing for each of its bytes, of a byte of
 /// a cut pixel, and of paging in the state of a strip.
@@ -50,18 +47,12 @@ impl ModelVariant for BestColor {
 }
 
 impl SymbolModel for Color {
-    const ARITHMETIC: Arithmetic = Arithmetic::Floats;
-
     fn footprint(setup: &Setup<'_>) -> Option<usize> {
         ColorDimensions::of(setup, ColorEffort::Normal).map(|dimensions| dimensions.footprint())
     }
 
     fn new(setup: &Setup<'_>) -> Self {
         Self::at(setup, ColorEffort::Normal)
-    }
-
-    fn alignment(layout: Layout) -> Alignment {
-        Alignment::Prefers(layout.period())
     }
 
     fn begin(&mut self, entry: Entry, _: &History) {
@@ -71,12 +62,8 @@ impl SymbolModel for Color {
     }
 
     #[inline(always)]
-    fn code<S: Simd, C: Side>(
-        &mut self,
-        simd: S,
-        side: &mut C,
-        span: &mut Span<'_>,
-    ) -> Result<(), Halt> {
+    fn code<C: Coder>(&mut self, side: &mut C, span: &mut Span<'_>) -> Result<(), Halt> {
+        let (simd, side) = C::split(side);
         self.walk(simd, side, span)
     }
 }

@@ -19,15 +19,17 @@ mod values;
 mod window;
 
 use self::scan::Gray;
-use crate::format::{Effort, Model};
-use crate::model::{Definition, Offered};
+use crate::format::{Effort, Format, Model};
+use crate::model::{Arithmetic, Definition, Offered, SymbolModel};
+
+const fn definition<M: SymbolModel>(number: u8) -> Definition {
+    Definition::symbols::<M>(Model::Gray.name())
+        .built_in(Model::Gray, number, Format::V1)
+        .shaped(Offered::ByDefault)
+        .arithmetic(Arithmetic::Floats)
+}
 
 pub(super) const DEFINITIONS: &[Definition] = &[
-    Definition::shaped::<Gray<normal::NormalGray>>(
-        15,
-        Model::Gray,
-        Effort::Normal,
-        Offered::ByDefault,
-    ),
-    Definition::shaped::<Gray<best::BestGray>>(16, Model::Gray, Effort::Best, Offered::ByDefault),
+    definition::<Gray<normal::NormalGray>>(15).weight(128),
+    definition::<Gray<best::BestGray>>(16).weight(512).effort(Effort::Best),
 ];

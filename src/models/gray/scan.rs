@@ -9,9 +9,8 @@ use super::strength::GrayEffort;
 use super::values::{ValueList, Values};
 use super::window::Image;
 use crate::entropy::{AdaptiveBit, Side};
-use crate::format::Layout;
 use crate::model::image::raster::{Raster, STRIP};
-use crate::model::{Alignment, Arithmetic, Entry, Halt, History, Setup, Span, SymbolModel};
+use crate::model::{Coder, Entry, Halt, History, Setup, Span, SymbolModel};
 
 /// The footprint of the model's own fields.
 const OWN_BYTES: usize = 5120;
@@ -227,8 +226,6 @@ impl<E: GrayEffort> Gray<E> {
 }
 
 impl<E: GrayEffort> SymbolModel for Gray<E> {
-    const ARITHMETIC: Arithmetic = Arithmetic::Floats;
-
     fn footprint(setup: &Setup<'_>) -> Option<usize> {
         let (depth, raster) = Depth::of(setup.layout)?;
         let (base, slots) = Self::sizes(depth, &raster, setup);
@@ -252,10 +249,6 @@ impl<E: GrayEffort> SymbolModel for Gray<E> {
         }
     }
 
-    fn alignment(layout: Layout) -> Alignment {
-        Alignment::Prefers(layout.period())
-    }
-
     fn begin(&mut self, entry: Entry, _: &History) {
         self.stage = GrayStage::Counting(0);
         if let Entry::Enters { phase } = entry {
@@ -267,12 +260,8 @@ impl<E: GrayEffort> SymbolModel for Gray<E> {
     }
 
     #[inline(always)]
-    fn code<S: Simd, C: Side>(
-        &mut self,
-        simd: S,
-        side: &mut C,
-        span: &mut Span<'_>,
-    ) -> Result<(), Halt> {
+    fn code<C: Coder>(&mut self, side: &mut C, span: &mut Span<'_>) -> Result<(), Halt> {
+        let (simd, side) = C::split(side);
         loop {
             match self.stage {
                 GrayStage::Counting(_) if C::DECODES => self.stage = GrayStage::Flag,

@@ -19,13 +19,15 @@ use alloc::{boxed::Box, vec::Vec};
 
 use self::decode::LzDecoder;
 use self::encode::LzEncoder;
-use crate::format::Model;
+use crate::format::{Format, Model};
 use crate::model::{
-    Block, BlockModel, Budget, Definition, Geometry, History, Invalid, Outcome, Rate, Setup,
+    Block, BlockModel, Budget, Definition, History, Invalid, Outcome, Pricing, Setup,
 };
 
-pub(super) const DEFINITIONS: &[Definition] =
-    &[Definition::blocks::<Lz>(18, Model::Lz, Geometry::None).with_packets(packet::PACKETS)];
+pub(super) const DEFINITIONS: &[Definition] = &[Definition::blocks::<Lz>(Model::Lz.name())
+    .built_in(Model::Lz, 18, Format::V2)
+    .packets(packet::PACKETS)
+    .priced(Pricing::Direct(|_, block, _, budget| price::price(block, budget)))];
 
 /// What a decoder holds beside the symbols of one block, which are no more than its content.
 const FIXED_FOOTPRINT: usize = 21 << 10;
@@ -46,10 +48,6 @@ impl BlockModel for Lz {
 
     fn new(setup: &Setup<'_>) -> Self {
         Self { longest_block: setup.memory.longest_block(), encoder: None, decoder: None }
-    }
-
-    fn price(_: &Setup<'_>, block: Block<'_>, _: usize, budget: &mut Budget) -> Rate {
-        price::price(block, budget)
     }
 
     fn encode(&mut self, block: Block<'_>, payload: &mut Vec<u8>, budget: &mut Budget) -> Outcome {

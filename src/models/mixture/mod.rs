@@ -12,13 +12,19 @@ mod variant;
 
 use self::stripes::Stripes;
 use self::variant::{OfErrors, OfPixels};
-use crate::format::{Effort, Model};
+use crate::format::{Format, Model};
 use crate::model::{Definition, Offered};
 
+const fn definition(model: Model, number: u8) -> Definition {
+    Definition::symbols::<Stripes>(model.name())
+        .built_in(model, number, Format::V1)
+        .weight(128)
+        .shaped(Offered::WhenNamed)
+        .alignment(stripes::alignment)
+}
+
 pub(super) const DEFINITIONS: &[Definition] = &[
-    Definition::shaped::<Stripes>(12, Model::MixturePixel, Effort::Normal, Offered::WhenNamed)
-        .variant::<OfPixels>(),
-    Definition::shaped::<Stripes>(13, Model::MixtureError, Effort::Normal, Offered::WhenNamed)
-        .variant::<OfErrors>(),
-    Definition::shaped::<Stripes>(14, Model::Mixture, Effort::Normal, Offered::WhenNamed),
+    definition(Model::MixturePixel, 12).variant::<OfPixels>(),
+    definition(Model::MixtureError, 13).variant::<OfErrors>(),
+    definition(Model::Mixture, 14),
 ];

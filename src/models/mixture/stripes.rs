@@ -2,14 +2,12 @@
 
 use alloc::{boxed::Box, vec::Vec};
 
-use fearless_simd::Simd;
-
 use super::fit;
 use super::recipe::BlockRecipe;
 use super::tile::{BLOCK, BlockSite, Domain, MARGIN, Tile};
 use crate::entropy::{Frequencies, Side, Starved, Symbol};
 use crate::format::Layout;
-use crate::model::{Alignment, Entry, Halt, History, Setup, Span, SymbolModel};
+use crate::model::{Alignment, Coder, Entry, Halt, History, Setup, Span, SymbolModel};
 
 /// The footprint apart from the stripe: a tile, and the counts of one block.
 const FIXED_FOOTPRINT: usize = 6 << 10;
@@ -55,6 +53,10 @@ struct OpenBlock {
     done: usize,
 }
 
+pub(super) fn alignment(layout: Layout) -> Alignment {
+    Alignment::Needs(BLOCK * layout.period())
+}
+
 impl SymbolModel for Stripes {
     fn footprint(setup: &Setup<'_>) -> Option<usize> {
         let Layout::Gray8(width) = setup.layout else { return None };
@@ -67,10 +69,6 @@ impl SymbolModel for Stripes {
         Self::in_domain(setup, None)
     }
 
-    fn alignment(layout: Layout) -> Alignment {
-        Alignment::Needs(BLOCK * layout.period())
-    }
-
     fn begin(&mut self, entry: Entry, history: &History) {
         if let Entry::Enters { phase } = entry {
             self.origin = history.end().wrapping_sub(phase as u64);
@@ -78,12 +76,7 @@ impl SymbolModel for Stripes {
     }
 
     #[inline(always)]
-    fn code<S: Simd, C: Side>(
-        &mut self,
-        _: S,
-        side: &mut C,
-        span: &mut Span<'_>,
-    ) -> Result<(), Halt> {
+    fn code<C: Coder>(&mut self, side: &mut C, span: &mut Span<'_>) -> Result<(), Halt> {
         self.walk(side, span)
     }
 }

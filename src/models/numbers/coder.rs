@@ -89,7 +89,7 @@ impl Numbers {
         budget: &mut Budget,
     ) -> Outcome {
         // Under another rounding, the decoder would predict otherwise.
-        if Self::ARITHMETIC.mode() != FloatMode::Standard {
+        if Arithmetic::NormalFloats.mode() != FloatMode::Standard {
             return Outcome::Declined;
         }
         let (start, len, last_len) = (payload.len(), content.2, self.last_len);
@@ -115,11 +115,32 @@ impl Numbers {
         self.last_len = len;
         Outcome::Coded
     }
+
+    /// A trial on a few stretches, by a model that is then dropped.
+    pub fn price(setup: &Setup<'_>, block: Block<'_>, phase: usize, budget: &mut Budget) -> Rate {
+        let (mut model, mut payload, period) =
+            (Self::new(setup), Vec::new(), setup.layout.period());
+        let least = if image(setup.layout).is_some() { 0 } else { TRIED_FRAMES * period };
+        let (mut content, mut wire) = (0, 0);
+        for (start, bytes) in block.stretches(least.clamp(TRIED_BYTES, MOST_TRIED_BYTES)) {
+            model.begin(Entry::Enters {
+                phase: (phase + (start - block.start()) as usize) % period,
+            });
+            if model.write((block.history, start, bytes.len()), &mut payload, budget)
+                == Outcome::Declined
+            {
+                wire += bytes.len();
+            }
+            content += bytes.len();
+            if content > MOST_TRIED_BYTES / 2 {
+                break;
+            }
+        }
+        Rate::of(8 * (wire + payload.len()) as u64, content as u64)
+    }
 }
 
 impl BlockModel for Numbers {
-    const ARITHMETIC: Arithmetic = Arithmetic::NormalFloats;
-
     fn footprint(setup: &Setup<'_>) -> Option<usize> {
         let (period, most) = (setup.layout.period(), piece_len(setup.memory));
         if let Some((pixel, _)) = image(setup.layout) {
@@ -152,29 +173,6 @@ impl BlockModel for Numbers {
             (Entry::Enters { phase }, Content::Frames(coder)) => coder.enter(phase),
             (Entry::Enters { phase }, Content::Image(coder)) => coder.enter(phase),
         }
-    }
-
-    /// A trial on a few stretches, by a model that is then dropped.
-    fn price(setup: &Setup<'_>, block: Block<'_>, phase: usize, budget: &mut Budget) -> Rate {
-        let (mut model, mut payload, period) =
-            (Self::new(setup), Vec::new(), setup.layout.period());
-        let least = if image(setup.layout).is_some() { 0 } else { TRIED_FRAMES * period };
-        let (mut content, mut wire) = (0, 0);
-        for (start, bytes) in block.stretches(least.clamp(TRIED_BYTES, MOST_TRIED_BYTES)) {
-            model.begin(Entry::Enters {
-                phase: (phase + (start - block.start()) as usize) % period,
-            });
-            if model.write((block.history, start, bytes.len()), &mut payload, budget)
-                == Outcome::Declined
-            {
-                wire += bytes.len();
-            }
-            content += bytes.len();
-            if content > MOST_TRIED_BYTES / 2 {
-                break;
-            }
-        }
-        Rate::of(8 * (wire + payload.len()) as u64, content as u64)
     }
 
     fn encode(&mut self, block: Block<'_>, payload: &mut Vec<u8>, budget: &mut Budget) -> Outcome {

@@ -24,8 +24,13 @@ mod transform;
 mod words;
 mod writing;
 
-use crate::format::Model;
-use crate::model::{Definition, Geometry};
+use self::coder::Numbers;
+use crate::format::{Format, Model};
+use crate::model::{Arithmetic, Definition, Geometry, Pricing};
 
 pub(super) const DEFINITIONS: &[Definition] =
-    &[Definition::blocks::<coder::Numbers>(19, Model::Numbers, Geometry::Carried)];
+    &[Definition::blocks::<Numbers>(Model::Numbers.name())
+        .built_in(Model::Numbers, 19, Format::V2)
+        .geometry(Geometry::Carried)
+        .arithmetic(Arithmetic::NormalFloats)
+        .priced(Pricing::Direct(Numbers::price))];

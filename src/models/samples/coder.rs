@@ -12,9 +12,8 @@ use super::plan::{SettingsPlanner, Stretch};
 use super::steps::{Inlining, Journal, Steps};
 use super::work;
 use crate::entropy::{AdaptiveBit, Side};
-use crate::format::Layout;
 use crate::model::mixer::Mixer;
-use crate::model::{Alignment, Arithmetic, Entry, Halt, History, Setup, Span, SymbolModel};
+use crate::model::{Coder, Entry, Halt, History, Setup, Span, SymbolModel};
 
 const _: () = assert!(size_of::<Samples>() <= BASE_BYTES);
 const _: () = assert!(size_of::<Channel>() + size_of::<FrameField>() <= CHANNEL_BYTES);
@@ -67,18 +66,12 @@ pub(super) struct Samples {
 }
 
 impl SymbolModel for Samples {
-    const ARITHMETIC: Arithmetic = Arithmetic::Floats;
-
     fn footprint(setup: &Setup<'_>) -> Option<usize> {
         Dimensions::new(setup, Version::First).map(|dimensions| dimensions.footprint())
     }
 
     fn new(setup: &Setup<'_>) -> Self {
         Self::of_version(setup, Version::First)
-    }
-
-    fn alignment(layout: Layout) -> Alignment {
-        Alignment::Prefers(layout.period())
     }
 
     fn begin(&mut self, entry: Entry, history: &History) {
@@ -91,12 +84,8 @@ impl SymbolModel for Samples {
     }
 
     #[inline(always)]
-    fn code<S: Simd, C: Side>(
-        &mut self,
-        simd: S,
-        side: &mut C,
-        span: &mut Span<'_>,
-    ) -> Result<(), Halt> {
+    fn code<C: Coder>(&mut self, side: &mut C, span: &mut Span<'_>) -> Result<(), Halt> {
+        let (simd, side) = C::split(side);
         loop {
             match self.next {
                 NextPart::Between if self.is_raw(span) => self.code_byte(simd, side, span)?,

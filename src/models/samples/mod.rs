@@ -35,15 +35,19 @@ pub(crate) use frame::channel_count;
 
 use self::coder::Samples;
 use self::dimensions::{Dimensions, Version};
-use crate::format::{Effort, Format, Model};
-use crate::model::{Definition, ModelVariant, Offered, Setup};
+use crate::format::{Format, Model};
+use crate::model::{Arithmetic, Definition, ModelVariant, Offered, Setup};
 
-pub(super) const DEFINITIONS: &[Definition] = &[
-    Definition::shaped::<Samples>(7, Model::Samples, Effort::Normal, Offered::ByDefault),
-    Definition::shaped::<Samples>(22, Model::Samples, Effort::Normal, Offered::ByDefault)
-        .variant::<SecondVersion>()
-        .since(Format::V2),
-];
+const fn definition(number: u8, since: Format) -> Definition {
+    Definition::symbols::<Samples>(Model::Samples.name())
+        .built_in(Model::Samples, number, since)
+        .weight(64)
+        .shaped(Offered::ByDefault)
+        .arithmetic(Arithmetic::Floats)
+}
+
+pub(super) const DEFINITIONS: &[Definition] =
+    &[definition(7, Format::V1), definition(22, Format::V2).variant::<SecondVersion>()];
 
 struct SecondVersion;
 

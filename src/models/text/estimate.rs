@@ -9,8 +9,8 @@ use alloc::{boxed::Box, vec, vec::Vec};
 use crate::entropy::{BIT, log2};
 use crate::format::{GOLDEN, Layout};
 use crate::model::{
-    Budget, CELL, CHUNK, CellCosts, Character, Chunk, Claim, Estimator, Hints, LEAST_JUDGED, Quote,
-    Resolution, Role, Setup, Sheet, Terms, flat, total,
+    Budget, CELL, CHUNK, CellCosts, Character, Chunk, Claim, Estimator, Gauge, LEAST_JUDGED,
+    LiveEstimator, Quote, Resolution, Role, Sheet, Terms, flat, total,
 };
 
 /// The table of guesses starts small, since most connections are short, and grows once.
@@ -63,8 +63,8 @@ impl TextEstimator {
         suits: |layout| matches!(layout, Layout::Auto | Layout::Bytes),
     };
 
-    pub fn build(_: &Setup<'_>) -> Box<dyn Estimator> {
-        Box::new(Self {
+    pub fn build() -> LiveEstimator {
+        LiveEstimator::Gauging(Box::new(Self {
             seen: 0,
             window: 0,
             pattern: 0,
@@ -76,11 +76,11 @@ impl TextEstimator {
             },
             stale: 0,
             echoes: Echoes::default(),
-        })
+        }))
     }
 }
 
-impl Estimator for TextEstimator {
+impl Gauge for TextEstimator {
     fn gauge(&mut self, chunk: &[u8], budget: &mut Budget) -> CellCosts {
         budget.spend(200 + 4 * chunk.len());
         let wanted =
@@ -112,29 +112,25 @@ impl Estimator for TextEstimator {
         }
         costs
     }
+}
 
-    fn price(
-        &mut self,
-        chunk: Chunk<'_>,
-        hints: &Hints,
-        sheet: &mut Sheet,
-        _: &mut Budget,
-    ) -> Quote {
-        let mut costs = hints.gauged;
-        if hints.character == Character::Other {
+impl Estimator for TextEstimator {
+    fn price(&mut self, chunk: Chunk<'_>, sheet: &mut Sheet, _: &mut Budget) {
+        let mut costs = sheet.hints.gauged;
+        if sheet.hints.character == Character::Other {
             for (cost, most) in costs.iter_mut().zip(flat(chunk.bytes.len(), MOST_RATE)) {
                 *cost = most.min(*cost);
             }
-            if hints.guess.is_none() {
+            if sheet.hints.guess.is_none() {
                 self.subsidize(chunk.bytes, &mut costs);
             }
         }
         sheet.set_costs(&costs);
-        let claim = match hints.character {
+        let claim = match sheet.hints.character {
             Character::Plain => Claim::BeatsSpecial,
             _ => Claim::FollowsCopies { rate: MATCHED_RATE },
         };
-        Quote { parameter: 0, claim }
+        sheet.quote = Quote { parameter: 0, claim };
     }
 }
 
@@ -229,12 +225,10 @@ impl Echoes {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::format::Memory;
 
     /// The bits a byte at which the last of some chunks is gauged.
     fn rate(byte: impl Fn(u64) -> u8) -> u64 {
-        let setup = Setup { layout: Layout::Bytes, memory: Memory::DEFAULT, priors: None };
-        let mut estimator = TextEstimator::build(&setup);
+        let mut estimator = TextEstimator::build();
         let content: Vec<u8> = (0..8 * CHUNK as u64).map(byte).collect();
         let costs = content.chunks(CHUNK).map(|chunk| estimator.gauge(chunk, &mut Budget::new()));
         total(&costs.collect::<Vec<_>>()[7]) / (CHUNK as u64 * u64::from(BIT))

@@ -22,26 +22,23 @@ mod v2;
 mod weights;
 
 use self::estimate::TextEstimator;
+use self::primed::Primable;
 use crate::format::{Effort, Format, Model};
-use crate::model::{Definition, SymbolModel};
+use crate::model::{Definition, Pricing, SymbolModel};
 
 pub(crate) use self::primed::MAX_PRIMER;
 
-const fn definition<M: SymbolModel>(number: u8, effort: Effort) -> Definition {
-    Definition::estimated::<M>(
-        number,
-        Model::Text,
-        effort,
-        TextEstimator::TERMS,
-        TextEstimator::build,
-    )
+const fn definition<M: SymbolModel + Primable>(number: u8, since: Format) -> Definition {
+    Definition::symbols::<M>(Model::Text.name())
+        .built_in(Model::Text, number, since)
+        .delimiting(M::DELIMITING)
+        .prepared(primed::prepare::<M>)
+        .priced(Pricing::Estimated(TextEstimator::TERMS, |_, _| TextEstimator::build()))
 }
 
 pub(super) const DEFINITIONS: &[Definition] = &[
-    definition::<v1::Text<v1::Normal>>(5, Effort::Normal),
-    definition::<v1::Text<v1::Best>>(6, Effort::Best),
-    definition::<v2::Text<v2::Normal>>(20, Effort::Normal)
-        .since(Format::V2)
-        .with_packets(v2::PACKETS),
-    definition::<v2::Text<v2::Best>>(21, Effort::Best).since(Format::V2),
+    definition::<v1::Text<v1::Normal>>(5, Format::V1).weight(64),
+    definition::<v1::Text<v1::Best>>(6, Format::V1).weight(256).effort(Effort::Best),
+    definition::<v2::Text<v2::Normal>>(20, Format::V2).weight(64).packets(v2::PACKETS),
+    definition::<v2::Text<v2::Best>>(21, Format::V2).weight(256).effort(Effort::Best),
 ];

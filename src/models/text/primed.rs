@@ -16,6 +16,8 @@ const LARGEST_CLASS: usize = 1 << 20;
 
 /// A model that can be taught once, and copied for each stream.
 pub(super) trait Primable: Sized {
+    const DELIMITING: Delimiting;
+
     fn fits(memory: Memory) -> bool;
 
     fn fresh(memory: Memory) -> Self;

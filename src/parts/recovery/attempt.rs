@@ -49,10 +49,13 @@ pub(super) struct Attempt {
     needs_input: bool,
     /// The content before the first possible header since the last check. The wire stays there.
     before_header: Option<u64>,
+    /// The most wire that it may keep beyond such a header.
+    most_kept: usize,
 }
 
 impl Attempt {
-    pub fn new(start: u64, options: &DecodeOptions) -> Self {
+    /// An attempt that may leave `spare` bytes of wire to be decoded again.
+    pub fn new(start: u64, options: &DecodeOptions, spare: u64) -> Self {
         let mut options = options.clone().max_output(u64::MAX);
         (options.release, options.may_end_at_flush) = (Release::Immediate, false);
         Self {
@@ -66,6 +69,7 @@ impl Attempt {
             searched_to: start,
             needs_input: true,
             before_header: None,
+            most_kept: spare.min(MOST_KEPT as u64) as usize,
         }
     }
 
@@ -97,7 +101,13 @@ impl Attempt {
         Ok(ending)
     }
 
-    fn offset(&self) -> u64 {
+    /// All the content that was decoded, sound or not.
+    pub fn decoded(&self) -> u64 {
+        self.decoder.total_out()
+    }
+
+    /// How far the decoder has come in the file.
+    pub fn offset(&self) -> u64 {
         self.start + self.decoder.total_in()
     }
 
@@ -111,7 +121,7 @@ impl Attempt {
         let bytes = &wire.fill(kept + HEADER_LEN)?[kept..];
         let may_start =
             |bytes: &[u8]| bytes[0] == MAGIC[0] && matches!(Opening::parse(bytes, 0), Ok(Some(_)));
-        if bytes.is_empty() || kept > MOST_KEPT {
+        if bytes.is_empty() || kept > self.most_kept {
             return Ok(Some(self.stop_short()));
         }
         if offset > self.start && may_start(bytes) {

@@ -16,8 +16,14 @@ use super::record::{
 use crate::format::{Error, MAGIC, SKIPPABLE};
 use crate::stream::DecodeOptions;
 
+/// After a failure, the wire from the first possible header on is decoded again. Over a file, that may
+/// come to so many bytes, and so many more for each byte passed. A cut stream needs at most a span.
+const FIRST_REREAD: u64 = 2 << 20;
+const REREAD_PER_BYTE: u64 = 4;
+
 /// What a [`Recovery`] finds, in the order of the file.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Recovered {
     /// Content that has passed a check.
     Checked(Vec<u8>),
@@ -50,6 +56,7 @@ pub struct Loss {
 /// Reads all that checks out in a file, and after a fault goes on at the next stream or part.
 ///
 /// It needs no `Seek`. Only the source's errors and the cap on output are errors, and they end it.
+/// Content that is decoded and then dropped counts towards the cap too.
 /// If the content was itself compressed by switchback, its streams may be found after a fault and
 /// decoded too, except within a part whose bounds are intact.
 ///
@@ -76,6 +83,9 @@ pub struct Recovery<R> {
     next_start: Option<u64>,
     awaits_index: bool,
     total_out: u64,
+    /// The content that failed attempts decoded in vain, and the wire that they left to decode again.
+    dropped: u64,
+    reread: u64,
     has_ended: bool,
 }
 
@@ -92,6 +102,8 @@ impl<R: Read> Recovery<R> {
             next_start: Some(0),
             awaits_index: false,
             total_out: 0,
+            dropped: 0,
+            reread: 0,
             has_ended: false,
         }
     }
@@ -135,7 +147,9 @@ impl<R: Read> Recovery<R> {
     }
 
     fn start_stream(&mut self) {
-        self.attempt = Some(Box::new(Attempt::new(self.wire.position(), &self.options)));
+        let start = self.wire.position();
+        let spare = (FIRST_REREAD + REREAD_PER_BYTE * start).saturating_sub(self.reread);
+        self.attempt = Some(Box::new(Attempt::new(start, &self.options, spare)));
     }
 
     fn start_part(&mut self, header: PartHeader) {
@@ -170,7 +184,9 @@ impl<R: Read> Recovery<R> {
         else {
             return Ok(false);
         };
-        if len > MOST_INDEX_LEN as u64 {
+        let is_unexpected =
+            matches!(record, Record::Other(_)) && (self.awaits_index || self.loss.is_some());
+        if is_unexpected || len > MOST_INDEX_LEN as u64 {
             return Ok(false);
         }
         let bytes = self.wire.fill(len as usize + HEADER_LEN)?;
@@ -178,7 +194,7 @@ impl<R: Read> Recovery<R> {
         let len = bytes.len();
         if let Record::Other(_) = record {
             let lands = next.is_empty() || starts_stream(next) || next.starts_with(&SKIPPABLE);
-            if !lands || self.awaits_index || self.loss.is_some() {
+            if !lands {
                 return Ok(false);
             }
         } else if index_len_before(bytes) == Some(len) {
@@ -196,6 +212,12 @@ impl<R: Read> Recovery<R> {
 
     fn end_stream(&mut self, attempt: &Attempt, ending: AttemptEnd) -> io::Result<()> {
         let (part, offset) = (self.part.take(), self.wire.position());
+        let unchecked = match &ending {
+            AttemptEnd::AtFlush(content) | AttemptEnd::Cut(content) => content.len() as u64,
+            AttemptEnd::Finished | AttemptEnd::Failed(_) => 0,
+        };
+        self.dropped += attempt.decoded() - attempt.checked() - unchecked;
+        self.reread += attempt.offset().saturating_sub(offset);
         let cause = match ending {
             AttemptEnd::Finished => {
                 self.end_loss(attempt.start);
@@ -268,7 +290,8 @@ impl<R: Read> Recovery<R> {
     }
 
     fn next_found(&mut self) -> io::Result<Option<Recovered>> {
-        while self.found.is_empty() && !self.has_ended {
+        let limit = self.options.max_output;
+        while self.found.is_empty() && !self.has_ended && self.dropped <= limit {
             self.step()?;
         }
         let found = self.found.pop_front();
@@ -280,8 +303,11 @@ impl<R: Read> Recovery<R> {
         {
             self.total_out += content.len() as u64;
         }
-        let limit = self.options.max_output;
-        if self.total_out > limit { Err(Error::OutputLimit { limit }.into()) } else { Ok(found) }
+        if self.total_out.saturating_add(self.dropped) > limit {
+            Err(Error::OutputLimit { limit }.into())
+        } else {
+            Ok(found)
+        }
     }
 }
 

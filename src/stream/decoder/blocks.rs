@@ -59,7 +59,7 @@ impl StreamReader {
         end_offset: u64,
         budget: &mut Budget,
     ) -> Result<Event, Fault> {
-        let definition = self.models.current_definition();
+        let definition = self.models.current_target().definition;
         if payload == Payload::Coded && definition.arithmetic.mode() == FloatMode::RoundsOtherwise {
             return Err(Fault::FloatMode(definition.model));
         }

@@ -1,5 +1,6 @@
 //! The sans-io decoder: carrying input between calls, handing out content, and reporting errors.
 
+mod admission;
 mod blocks;
 mod reader;
 mod spans;
@@ -7,17 +8,19 @@ mod spans;
 use alloc::{boxed::Box, vec::Vec};
 use core::fmt;
 
+use self::admission::admit;
 pub(super) use self::reader::SpanRecord;
 use self::reader::{Event, StreamReader};
-use super::options::{DecodeOptions, Release};
+use super::options::DecodeOptions;
 use super::progress::{Progress, Stop, append};
 use crate::entropy::MAX_STEP;
-use crate::format::{Check, Error, Opening};
+use crate::format::{Error, Header, Opening};
 use crate::model::Budget;
-use crate::profile::Profile;
 
-/// How much new input is joined to the carried bytes: enough to get past them in one step or more.
-const STITCH: usize = 4 * MAX_STEP;
+/// How much new input is joined to the carried bytes: enough to get past them, in a header or in
+/// one step or more.
+const STITCH: usize = Header::LONGEST;
+const _: () = assert!(STITCH >= 2 * MAX_STEP);
 /// The work of one round of the reader, beside what its model charges.
 const ROUND_WORK: usize = 100;
 
@@ -48,7 +51,8 @@ pub struct Decoder {
     options: DecodeOptions,
     /// The stream whose header was read, until all its content is handed out.
     reader: Option<Box<StreamReader>>,
-    /// Input that was consumed but that the reader is not done with: less than a step and a window.
+    /// Input that was consumed but that the reader is not done with: less than a step and a window,
+    /// or part of a header.
     carried: Vec<u8>,
     /// What to report once the content before it is handed out. An error stays.
     due: Option<Stop>,
@@ -316,29 +320,11 @@ impl Decoder {
                 return Ok(Event::Advanced);
             }
         };
-        let DecodeOptions { memory_limit: limit, release, ref profiles, .. } = self.options;
-        if header.memory > limit {
-            return Err(Error::MemoryLimit { needed: header.memory, limit });
-        }
-        if release == Release::AtCheckedFlushes && header.check != Check::Flush {
-            return Err(Error::UncheckedFlushes);
-        }
-        let profile = header.profile.map(|needed| {
-            let held = || profiles.iter().map(Profile::id).collect();
-            profiles
-                .iter()
-                .find(|held| held.id() == needed)
-                .ok_or_else(|| Error::MissingProfile { needed, held: held() })
-        });
-        let reader = StreamReader::new(
-            header,
-            offset,
-            profile.transpose()?,
-            &self.options,
-            self.total_out,
-            budget,
-        );
-        *wire = &wire[header.to_bytes().len()..];
+        let Some(stream) = admit(header, wire, offset, &self.options)? else {
+            return Ok(Event::Starved);
+        };
+        *wire = &wire[stream.bytes.len()..];
+        let reader = StreamReader::new(stream, self.options.release, self.total_out, budget);
         self.reader = Some(Box::new(reader));
         Ok(Event::Advanced)
     }

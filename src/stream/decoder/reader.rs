@@ -3,16 +3,15 @@
 use alloc::{boxed::Box, vec::Vec};
 use core::ops::Range;
 
+use super::admission::Admitted;
 use crate::entropy::Interval;
 use crate::format::head::{Payload, Then};
-use crate::format::{Error, Header, MAGIC, Model, SHAPELESS};
+use crate::format::{Error, MAGIC, Model, SHAPELESS};
 use crate::model::{Budget, Choice, Halt, LiveDecoder, Target};
-use crate::models::Catalog;
-use crate::profile::Profile;
 use crate::stream::cache::ModelCache;
 use crate::stream::checks::{CHECK_LEN, Checks};
 use crate::stream::control::{Control, Controls, fresh_interval};
-use crate::stream::options::{DecodeOptions, Release};
+use crate::stream::options::Release;
 use crate::stream::progress::Stop;
 
 /// The work of starting a stream, beside copying a profile's primer.
@@ -123,33 +122,27 @@ pub(super) struct StreamReader {
 }
 
 impl StreamReader {
-    /// A reader for the stream whose header stands at `offset`, after `earlier` bytes of content.
-    pub fn new(
-        header: Header,
-        offset: u64,
-        profile: Option<&Profile>,
-        options: &DecodeOptions,
-        earlier: u64,
-        budget: &mut Budget,
-    ) -> Self {
+    /// A reader for a stream that follows `earlier` bytes of content.
+    pub fn new(stream: Admitted<'_>, release: Release, earlier: u64, budget: &mut Budget) -> Self {
+        let Admitted { header, bytes, offset, profile, catalog } = stream;
         let models = ModelCache::new(header.memory, profile, |it, setup| (it.decoder)(setup));
-        let (start, catalog) = (models.history.end(), Catalog::for_decoding(header.format));
+        let start = models.history.end();
         budget.spend(START_WORK + start as usize);
         Self {
             models,
             stored: catalog.numbered(0).map(|definition| Target { definition, shape: SHAPELESS }),
-            controls: Controls::new(catalog.with(&options.added)),
-            checks: Checks::new(header, offset, start),
+            controls: Controls::new(catalog),
+            checks: Checks::new(header, bytes, offset, start),
             interval: fresh_interval(header.format),
             next: Next::Code,
             after_checksum: Next::Code,
             gathered: Vec::new(),
             choice: Choice::default(),
             doubted: None,
-            release: options.release,
+            release,
             handed_out: start,
             to_content: earlier.wrapping_sub(start),
-            rest_offset: offset + header.to_bytes().len() as u64,
+            rest_offset: offset + bytes.len() as u64,
         }
     }
 

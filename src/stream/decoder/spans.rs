@@ -43,6 +43,9 @@ impl StreamReader {
         let position = self.models.position();
         let control =
             self.with_coder(wire, |this, side| this.controls.code(side, Control::End, position))?;
+        if !matches!(control, Control::Check) && self.checks.is_in_debt(offset) {
+            return Err(Halt::Invalid("the wire is too short for the work that it asks for").into());
+        }
         self.next = match control {
             Control::Flush => Next::Pin(Ending::Flush),
             Control::Check => Next::Pin(Ending::Check),
@@ -82,7 +85,8 @@ impl StreamReader {
         wire: &mut &[u8],
         budget: &mut Budget,
     ) -> Result<Event, Fault> {
-        let definition = self.models.current_definition();
+        let target = self.models.current_target();
+        let (definition, weight) = (target.definition, target.weight());
         match definition.arithmetic.mode() {
             FloatMode::Standard => {}
             FloatMode::FlushesSubnormals => self.doubted = Some(definition.model),
@@ -95,7 +99,7 @@ impl StreamReader {
         let outcome = model.symbols().decode(&mut self.interval, wire, &mut span);
         let (end, ending) = (span.end, span.ending);
         self.choice = span.choice;
-        self.checks.cover(history, history.end(), budget);
+        self.checks.cover_span(history, weight, budget);
         outcome?;
         match ending {
             SpanEnd::Delimiter(byte) if history.end() > before && history.back(1) == byte => {

@@ -39,6 +39,8 @@ use crate::plan::Level;
 pub struct Encoder {
     options: Options,
     level: Level,
+    /// The format of this stream, once it has begun.
+    begun: Option<Format>,
     phase: Phase,
 }
 
@@ -61,7 +63,12 @@ impl Encoder {
 
     /// An encoder with these options.
     pub fn with_options(options: &Options) -> Self {
-        Self { options: options.clone(), level: options.effort.into(), phase: Phase::Unstarted }
+        Self {
+            options: options.clone(),
+            level: options.effort.into(),
+            begun: None,
+            phase: Phase::Unstarted,
+        }
     }
 
     /// Takes content from `input` and writes wire to `output`, for at most about a millisecond.
@@ -148,7 +155,7 @@ impl Encoder {
     /// A layout that the stream's format lacks counts as [`Layout::Bytes`].
     pub fn set_layout(&mut self, layout: Layout) {
         self.keep_implied_format();
-        let is_known = self.options.format.is_none_or(|format| layout.since() <= format);
+        let is_known = self.format().is_none_or(|format| layout.since() <= format);
         self.options.layout = if is_known { layout } else { Layout::Bytes };
         if let Phase::Writing(stream) = &mut self.phase {
             stream.planner.set_layout(self.options.layout);
@@ -205,7 +212,7 @@ impl Encoder {
 
     /// Abandons the stream, finished or not, and starts a new one with the same options.
     pub fn reset(&mut self) {
-        (self.level, self.phase) = (self.options.effort.into(), Phase::Unstarted);
+        (self.level, self.begun, self.phase) = (self.options.effort.into(), None, Phase::Unstarted);
     }
 
     /// The bytes of content that this stream has taken.
@@ -248,15 +255,20 @@ impl Encoder {
         }
     }
 
-    /// The options have a format once it was asked for or a stream has begun.
+    /// The format, once it was asked for, was implied, or belongs to a stream that has begun.
+    fn format(&self) -> Option<Format> {
+        self.options.format.or(self.begun)
+    }
+
     fn require(&self, needed: Format, choice: fmt::Arguments<'_>) -> Result<(), Error> {
-        self.options.format.map_or(Ok(()), |format| Error::unless_in(format, needed, choice))
+        self.format().map_or(Ok(()), |format| Error::unless_in(format, needed, choice))
     }
 
     #[cold]
     fn start(&mut self) -> Result<(), Error> {
         self.options.validate()?;
-        self.options.format = Some(self.options.written_format().max(self.level.since()));
+        self.keep_implied_format();
+        self.begun = Some(self.options.written_format());
         let mut stream = StreamWriter::new(&self.options);
         stream.planner.set_level(self.level);
         self.phase = Phase::Writing(Box::new(stream));

@@ -2,7 +2,7 @@
 
 use super::wire::{BYTE_COST, Wire};
 use crate::format::head::{Head, Payload, Then};
-use crate::format::{Header, Model};
+use crate::format::{Header, Model, model_names};
 use crate::model::{
     Block, Budget, Delimiting, FloatMode, LiveEncoder, Outcome, Span, SpanEnd, Target,
 };
@@ -64,15 +64,18 @@ impl StreamWriter {
             memory: options.memory,
             check: options.check.unwrap_or_default(),
             profile: profile.map(Profile::id),
+            names: settings.catalog.registered.len() as u8,
         };
+        let mut bytes = header.to_bytes();
+        settings.catalog.registered.iter().for_each(|it| model_names::write(it.name, &mut bytes));
         let models =
             ModelCache::new(options.memory, profile, |it, setup| (it.encoding().encoder)(setup));
         Self {
             controls: Controls::new(settings.catalog.clone()),
             planner: Planner::new(settings),
-            checks: Checks::new(header, 0, models.history.end()),
+            checks: Checks::new(header, &bytes, 0, models.history.end()),
             models,
-            wire: Wire::new(header.to_bytes(), fresh_interval(header.format)),
+            wire: Wire::new(bytes, fresh_interval(header.format)),
             task: None,
             is_in_blocks: false,
             closing: None,
@@ -130,6 +133,9 @@ impl StreamWriter {
 
     /// `ahead` is how much of the history is not coded.
     fn write_control(&mut self, control: Control, ahead: usize, budget: &mut Budget) {
+        while !matches!(control, Control::Check) && self.checks.is_in_debt(self.wire.offset()) {
+            self.write(Control::Check, budget);
+        }
         budget.spend(CONTROL_WORK);
         let position = self.models.position() - ahead as u64;
         let written = self.wire.with(|side| self.controls.code(side, control, position));
@@ -213,7 +219,7 @@ impl StreamWriter {
         let ending = self.controls.span_end();
         let mut span = Span { input, end, ending, choice: order.choice, history, budget };
         model.symbols().encode(&mut self.wire.interval, &mut self.wire.bytes, &mut span);
-        self.checks.cover(history, history.end(), budget);
+        self.checks.cover_span(history, order.target.weight(), budget);
         let is_complete = history.end() == end;
         if history.end() > before && ending == SpanEnd::Delimiter(history.back(1)) {
             let written = self.wire.with(|side| self.controls.ends_at_delimiter(side, is_complete));
@@ -253,7 +259,7 @@ impl StreamWriter {
                 return;
             }
         };
-        debug_assert!((1..=order.len + 1).contains(&size));
+        assert!((1..=order.len + 1).contains(&size), "a payload is empty or longer than its block");
         let flushes = order.ends_message
             && self.closing == Some(Closing::Flush)
             && size <= payload.largest_flushed();

@@ -78,7 +78,7 @@ async fn accept_encoding_is_read_as_a_weighted_list() {
     ];
     for (list, is_encoded) in cases {
         let asking = request("GET", &format!("accept-encoding: {list}"), ());
-        let layer = CompressionLayer::new().beside(&["zstd"]);
+        let layer = CompressionLayer::new().beside(["zstd"]);
         let (head, body) = served(layer, asking, response(200, "", TEXT)).await;
         assert_eq!(head.contains_key("content-encoding"), is_encoded, "{list}");
         assert_eq!(body == TEXT, !is_encoded, "{list}");
@@ -205,4 +205,12 @@ async fn a_client_encodes_the_requests_that_can_gain() {
         let content = if given == sent { body.to_vec() } else { decompress(&body).unwrap() };
         assert_eq!(content, text.as_bytes());
     }
+}
+
+#[test]
+fn a_layer_refuses_format_1_when_it_is_made() {
+    let first = switchback::Options::new().format(switchback::Format::V1);
+    let error = CompressionLayer::with_options(&first).unwrap_err();
+    assert_eq!(error.to_string(), "an HTTP body needs format 2, and the stream is in format 1");
+    assert!(switchback::tower::RequestCompressionLayer::with_options(&first).is_err());
 }

@@ -38,7 +38,7 @@ where
         .route("/nothing", get(|| async { StatusCode::NO_CONTENT }))
         .route("/echo", post(echo))
         .layer(RequestDecompressionLayer::new())
-        .layer(CompressionLayer::new().beside(&["gzip"]))
+        .layer(CompressionLayer::new().beside(["gzip"]))
         .layer(tower_http::compression::CompressionLayer::new());
     let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
     let socket = TcpStream::connect(listener.local_addr().unwrap()).await.unwrap();

@@ -13,17 +13,17 @@ use super::{Profile, Result, require};
 /// What a byte of each model's spans adds to the span work.
 #[rustfmt::skip]
 pub const WEIGHTS: [u64; 25] = [
-    0, 32, 8, 32, 8,  // stored, qcoder, bernoulli, runs, repeat
-    64, 256,          // text
-    64,               // samples
-    64, 64, 256, 512, // counts, neighbors, bilevel
-    1024, 1024, 1024, // mixture
-    128, 512,         // gray
-    32,               // classes
-    0, 0,             // lz, numbers
-    64, 256,          // text of format 2
-    64,               // samples of format 2
-    128, 512,         // color
+    0, 64, 8, 32, 8,    // stored, qcoder, bernoulli, runs, repeat
+    64, 256,            // text
+    64,                 // samples
+    128, 128, 128, 512, // counts, neighbors, bilevel
+    128, 128, 128,      // mixture
+    128, 512,           // gray
+    32,                 // classes
+    0, 0,               // lz, numbers
+    64, 256,            // text of format 2
+    64,                 // samples of format 2
+    128, 512,           // color
 ];
 
 pub fn has_geometry(model: usize) -> bool {

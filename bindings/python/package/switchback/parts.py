@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from types import TracebackType
 from typing import IO, TYPE_CHECKING, Self, Unpack
 
 from . import _core
 from ._arrays import flat
+from ._errors import SwitchbackError
 from ._options import DecodeSettings, EncodeSettings
 
 if TYPE_CHECKING:
@@ -55,12 +57,12 @@ class Part:
     wire: range
 
 
-class PartReader:
+class RangeReader:
     """Reads the parts of a seekable binary file. It hands out only checked bytes."""
 
     def __init__(self, file: IO[bytes], **settings: Unpack[DecodeSettings]) -> None:
         self._file, self._options = file, _core.DecodeOptions(**settings)
-        self._index = _core.Index(file)
+        self._index, self._max_output = _core.Index(file), settings.get("max_output")
         self.parts = [
             Part(number, range(*ends[:2]), range(*ends[2:]))
             for number, ends in enumerate(self._index.parts())
@@ -76,10 +78,14 @@ class PartReader:
         end = self.parts[-1].content.stop if self.parts else 0
         if not 0 <= start <= stop <= end:
             raise ValueError(f"the range {start} to {stop} is not within the parts' {end} bytes")
+        if self._max_output is not None and stop - start > self._max_output:
+            raise SwitchbackError(f"the range is longer than the limit of {self._max_output} bytes")
+        first = bisect_right(self.parts, start, key=lambda part: part.content.stop)
+        last = bisect_left(self.parts, stop, key=lambda part: part.content.start)
         return b"".join(
             self.decode(part)[max(start - part.content.start, 0) : stop - part.content.start]
-            for part in self.parts
-            if max(start, part.content.start) < min(stop, part.content.stop)
+            for part in self.parts[first:last]
+            if start < stop
         )
 
     def starting_in(self, start: int, stop: int) -> list[Part]:

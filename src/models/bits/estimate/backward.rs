@@ -1,11 +1,12 @@
 //! What `stored` and `qcoder` would spend.
 
 use crate::entropy::{BIT, QEstimator};
-use crate::model::{Budget, Chunk, Estimator, Hints, Quote, Resolution, Role, Sheet, Terms};
+use crate::model::{Budget, Chunk, Estimator, Resolution, Role, Sheet, Terms};
 
 /// The work of one byte under the Q-Coder's estimator.
 const QCODER_BYTE_WORK: usize = 48;
 
+#[derive(Default)]
 pub(in crate::models::bits) struct StoredEstimator;
 
 impl StoredEstimator {
@@ -20,9 +21,8 @@ impl StoredEstimator {
 }
 
 impl Estimator for StoredEstimator {
-    fn price(&mut self, _: Chunk<'_>, _: &Hints, sheet: &mut Sheet, _: &mut Budget) -> Quote {
+    fn price(&mut self, _: Chunk<'_>, sheet: &mut Sheet, _: &mut Budget) {
         sheet.set_rate(u8::BITS * BIT);
-        Quote::default()
     }
 }
 
@@ -42,16 +42,9 @@ impl QCoderEstimator {
 }
 
 impl Estimator for QCoderEstimator {
-    fn price(
-        &mut self,
-        chunk: Chunk<'_>,
-        _: &Hints,
-        sheet: &mut Sheet,
-        budget: &mut Budget,
-    ) -> Quote {
+    fn price(&mut self, chunk: Chunk<'_>, sheet: &mut Sheet, budget: &mut Budget) {
         budget.spend(chunk.bytes.len() * QCODER_BYTE_WORK);
-        let resolution = sheet.resolution;
-        for (row, bytes) in sheet.rows().zip(chunk.bytes.chunks(resolution.cell())) {
+        sheet.fill(chunk, |bytes| {
             let mut cost = 0;
             for byte in bytes {
                 for bit in (0..u8::BITS).rev().map(|place| byte >> place & 1 == 1) {
@@ -59,8 +52,7 @@ impl Estimator for QCoderEstimator {
                     self.0.learn(bit);
                 }
             }
-            row[0] = resolution.cost(cost);
-        }
-        Quote::default()
+            cost
+        });
     }
 }

@@ -5,8 +5,8 @@ use fearless_simd::{i32x8, prelude::*};
 use super::copies::{CopyFinder, count_differences};
 use crate::format::Layout;
 use crate::model::{
-    Budget, CELL, CHUNK, Chunk, Claim, DEAREST_CELL, Estimator, Hints, Quote, Resolution, Role,
-    Sheet, Terms,
+    Budget, CELL, CHUNK, Chunk, Claim, DEAREST_CELL, Estimator, Quote, Resolution, Role, Sheet,
+    Terms,
 };
 use crate::models::bits::forward::{BERNOULLI_LEVELS, REPEAT_LEVELS};
 use crate::models::bits::levels::ProbabilityLevel;
@@ -17,6 +17,7 @@ const LEVELS_WORK: usize = 10;
 const COPY_WORK: usize = 20;
 const LANES: usize = 16;
 
+#[derive(Default)]
 pub(in crate::models::bits) struct BernoulliEstimator;
 
 impl BernoulliEstimator {
@@ -30,18 +31,11 @@ impl BernoulliEstimator {
 }
 
 impl Estimator for BernoulliEstimator {
-    fn price(
-        &mut self,
-        chunk: Chunk<'_>,
-        _: &Hints,
-        sheet: &mut Sheet,
-        budget: &mut Budget,
-    ) -> Quote {
+    fn price(&mut self, chunk: Chunk<'_>, sheet: &mut Sheet, budget: &mut Budget) {
         static COSTS: BitCosts<{ BERNOULLI_LEVELS.len() }, 48> = BitCosts::new(BERNOULLI_LEVELS);
         static ZEROS: [u8; CHUNK] = [0; CHUNK];
         budget.spend(sheet.cells() * LEVELS_WORK);
         vectorized!(simd => COSTS.price(simd, chunk.bytes, &ZEROS, sheet));
-        Quote::default()
     }
 }
 
@@ -59,26 +53,20 @@ impl RepeatEstimator {
 }
 
 impl Estimator for RepeatEstimator {
-    fn price(
-        &mut self,
-        chunk: Chunk<'_>,
-        _: &Hints,
-        sheet: &mut Sheet,
-        budget: &mut Budget,
-    ) -> Quote {
+    fn price(&mut self, chunk: Chunk<'_>, sheet: &mut Sheet, budget: &mut Budget) {
         static COSTS: BitCosts<{ REPEAT_LEVELS.len() }, 16> = BitCosts::new(REPEAT_LEVELS);
         budget.spend(sheet.cells() * COPY_WORK);
         let mut earlier = [0; CHUNK];
         vectorized!(simd => {
             let Some(source) = self.0.find(simd, chunk, &mut earlier) else {
-                return Quote::default();
+                return;
             };
             if source.is_complement {
                 earlier.iter_mut().for_each(|byte| *byte = !*byte);
             }
             COSTS.price(simd, chunk.bytes, &earlier, sheet);
             let claim = if source.is_complement { Claim::None } else { Claim::Copies };
-            Quote { parameter: source.parameter(), claim }
+            sheet.quote = Quote { parameter: source.parameter(), claim };
         })
     }
 }

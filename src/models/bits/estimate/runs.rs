@@ -2,7 +2,7 @@
 
 use crate::entropy::{BIT, log2};
 use crate::format::Layout;
-use crate::model::{Budget, CHUNK, Chunk, Estimator, Hints, Quote, Resolution, Role, Sheet, Terms};
+use crate::model::{Budget, CHUNK, Chunk, Estimator, Resolution, Role, Sheet, Terms};
 use crate::models::bits::mapping::word_at;
 use crate::models::bits::runs::{CLASSES, SINGLE, classify, raw_bits};
 use crate::simd::vectorized;
@@ -40,15 +40,8 @@ struct Word {
 }
 
 impl Estimator for RunsEstimator {
-    fn price(
-        &mut self,
-        chunk: Chunk<'_>,
-        hints: &Hints,
-        sheet: &mut Sheet,
-        budget: &mut Budget,
-    ) -> Quote {
-        vectorized!(_simd => self.price_runs(chunk.bytes, hints.tuning.longest_rest, sheet, budget));
-        Quote::default()
+    fn price(&mut self, chunk: Chunk<'_>, sheet: &mut Sheet, budget: &mut Budget) {
+        vectorized!(_simd => self.price_runs(chunk.bytes, sheet.hints.tuning.longest_rest, sheet, budget));
     }
 }
 

@@ -1,29 +1,20 @@
 //! The model under the contract.
 
-use fearless_simd::Simd;
-
 use super::recipe::Recipe;
 use super::sizes;
 use super::state::Text;
 use super::step::RunEnd;
-use crate::entropy::Side;
-use crate::model::{Delimiting, Entry, Halt, History, Prepared, Primer, Setup, Span, SymbolModel};
+use crate::model::{Coder, Entry, Halt, History, Setup, Span, SymbolModel};
 use crate::models::text::primed;
 use crate::models::text::sizes::TICK;
 
 impl<R: Recipe> SymbolModel for Text<R> {
-    const DELIMITING: Delimiting = Delimiting::ByByte;
-
     fn footprint(setup: &Setup<'_>) -> Option<usize> {
         sizes::rooms::<R>(setup.memory).map(|_| sizes::footprint(setup.memory))
     }
 
     fn new(setup: &Setup<'_>) -> Self {
         primed::start(setup)
-    }
-
-    fn prepare(primer: Primer<'_>) -> Option<Prepared> {
-        Some(primed::prepare::<Self>(primer))
     }
 
     fn begin(&mut self, entry: Entry, history: &History) {
@@ -33,12 +24,8 @@ impl<R: Recipe> SymbolModel for Text<R> {
     }
 
     #[inline(always)]
-    fn code<S: Simd, C: Side>(
-        &mut self,
-        simd: S,
-        side: &mut C,
-        span: &mut Span<'_>,
-    ) -> Result<(), Halt> {
+    fn code<C: Coder>(&mut self, side: &mut C, span: &mut Span<'_>) -> Result<(), Halt> {
+        let (simd, side) = C::split(side);
         loop {
             let (start, mixed, due) = (span.history.end(), self.mixed, TICK - self.seen % TICK);
             let stop = self.run(simd, side, span, span.left().min(due as usize));

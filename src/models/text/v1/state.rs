@@ -5,6 +5,7 @@ use super::flags::Flags;
 use super::recipe::{Best, Recipe};
 use super::sizes::{self, FIRST};
 use crate::format::Memory;
+use crate::model::Delimiting;
 use crate::models::text::index::Line;
 use crate::models::text::mixing::NibbleMixer;
 use crate::models::text::nibble::Half;
@@ -69,6 +70,8 @@ impl<R: Recipe> Text<R> {
 }
 
 impl<R: Recipe> Primable for Text<R> {
+    const DELIMITING: Delimiting = Delimiting::ByByte;
+
     fn fits(memory: Memory) -> bool {
         sizes::rooms::<R>(memory).is_some()
     }

@@ -9,11 +9,8 @@ use super::sizes::{self, FIRST, FIRST_NOTES, Rooms};
 use super::statistics::Statistics;
 use super::steps::{ByteStage, ByteSteps, RunEnd};
 use super::store::{Store, within};
-use crate::entropy::Side;
 use crate::format::Memory;
-use crate::model::{
-    Delimiting, Entry, Halt, History, Prepared, Primer, Setup, Span, SpanEnd, SymbolModel,
-};
+use crate::model::{Coder, Delimiting, Entry, Halt, History, Setup, Span, SpanEnd, SymbolModel};
 use crate::models::text::index::{Aim, Line};
 use crate::models::text::past::Past;
 use crate::models::text::primed::{self, Primable};
@@ -74,6 +71,8 @@ impl<R: Recipe> Text<R> {
 const HAS_ROOMS: &str = "a model is built only where it has a footprint";
 
 impl<R: Recipe> Primable for Text<R> {
+    const DELIMITING: Delimiting = Delimiting::ByModel;
+
     fn fits(memory: Memory) -> bool {
         Self::rooms(memory).is_some()
     }
@@ -95,18 +94,12 @@ impl<R: Recipe> Primable for Text<R> {
 }
 
 impl<R: Recipe> SymbolModel for Text<R> {
-    const DELIMITING: Delimiting = Delimiting::ByModel;
-
     fn footprint(setup: &Setup<'_>) -> Option<usize> {
         Self::fits(setup.memory).then(|| sizes::footprint::<R>(setup.memory))
     }
 
     fn new(setup: &Setup<'_>) -> Self {
         primed::start(setup)
-    }
-
-    fn prepare(primer: Primer<'_>) -> Option<Prepared> {
-        Some(primed::prepare::<Self>(primer))
     }
 
     fn begin(&mut self, entry: Entry, history: &History) {
@@ -118,12 +111,8 @@ impl<R: Recipe> SymbolModel for Text<R> {
     }
 
     #[inline(always)]
-    fn code<S: Simd, C: Side>(
-        &mut self,
-        simd: S,
-        side: &mut C,
-        span: &mut Span<'_>,
-    ) -> Result<(), Halt> {
+    fn code<C: Coder>(&mut self, side: &mut C, span: &mut Span<'_>) -> Result<(), Halt> {
+        let (simd, side) = C::split(side);
         if core::mem::take(&mut self.is_behind) {
             self.cursor.rejoin(simd, span.history);
         }

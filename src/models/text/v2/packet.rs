@@ -137,6 +137,10 @@ impl Coder {
         limit: usize,
         has_run_out: impl Fn(&C) -> bool,
     ) -> Result<(), PacketFault> {
+        // The last codes that start below the first tag lie beyond the symbol.
+        if side.peek(1 << u8::BITS) >= FIRST_TAG.into() {
+            return Err(PacketFault::Invalid("it starts with no symbol"));
+        }
         side.take(1 << u8::BITS, 0, FIRST_TAG.into());
         let is_flagged = self.tables.flags_ends;
         let len = if is_flagged { limit as u64 } else { length(side, input.len() as u32) };
