@@ -107,6 +107,26 @@ fn main() {
         };
         pairs.into_iter().zip([Model::Gray, Model::Samples, Model::Bilevel]).map(stream).collect()
     });
+    report("a span for each byte", &decoding, |format| {
+        let stream = |(name, model): (&str, Model)| {
+            let (mut encoder, mut wire) =
+                (Encoder::with_options(&base(format).models([model])), Vec::new());
+            for _ in 0..LEN / 4 {
+                encoder.set_layout(layout(name));
+                encode(&mut encoder, &[0], Flush::None, |bytes| wire.extend(bytes));
+            }
+            encode(&mut encoder, &[], Flush::Finish, |bytes| wire.extend(bytes));
+            wire
+        };
+        [
+            ("bilevel:8", Model::Bilevel),
+            ("gray8:1", Model::Gray),
+            ("u8x1", Model::Samples),
+            ("bytes", Model::Text),
+        ]
+        .map(stream)
+        .into()
+    });
     report("a new stream for each byte", &decoding, |format| {
         let options =
             base(format).effort(Effort::Best).models([Model::Text]).profile(profile.clone());

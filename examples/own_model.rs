@@ -45,8 +45,10 @@ fn guess(history: &History) -> (usize, u8) {
 }
 
 impl SymbolModel for Frames {
+    /// It is small enough to count as nothing, so it never takes the place of `text`.
     fn footprint(_: &Setup<'_>) -> Option<usize> {
-        Some(256)
+        const { assert!(size_of::<Self>() <= 128) };
+        Some(0)
     }
 
     fn new(_: &Setup<'_>) -> Self {

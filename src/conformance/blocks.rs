@@ -12,6 +12,18 @@ const EARLIER: &[u8] = b"wire";
 /// A model that codes so many bytes must charge something for them.
 const LONG_BLOCK: usize = 512;
 
+/// How many of the first blocks are damaged in turn: each length, twice over.
+const DAMAGED_BLOCKS: usize = 16;
+
+/// The most content that the last block may have.
+#[derive(Clone, Copy)]
+enum Room {
+    Exact,
+    Ample,
+    /// A byte less than it has.
+    Short,
+}
+
 /// For each of the model's own pieces its payload, unless it was declined.
 type Payloads = Vec<Option<Vec<u8>>>;
 
@@ -20,13 +32,20 @@ pub(super) fn check(model: &Definition, setup: &Setup<'_>, content: &[u8]) -> Re
     let pieces = inputs::pieces(content, |position| longest.min(reach - position % reach));
     let payloads = encode(model, setup, &pieces, Budget::SHARE)?;
     Rule::SameWire.holds(encode(model, setup, &pieces, 1)? == payloads)?;
-    Rule::RoundTrips.holds(decode(model, setup, &pieces, &payloads)?)?;
-    for seed in 0..DAMAGED_WIRES {
-        for index in 0..payloads.len().min(2 * DAMAGED_WIRES as usize) {
-            let Some(payload) = &payloads[index] else { continue };
-            let mut damaged = payloads[..index].to_vec();
-            damaged.push(Some(inputs::damaged(payload, seed)));
-            decode(model, setup, &pieces, &damaged)?;
+    for room in [Room::Exact, Room::Ample] {
+        Rule::RoundTrips.holds(decode(model, setup, &pieces, &payloads, room)?)?;
+    }
+    for (index, payload) in payloads.iter().enumerate().take(DAMAGED_BLOCKS) {
+        let Some(payload) = payload else { continue };
+        let changed = (0..DAMAGED_WIRES).map(|seed| inputs::damaged(payload, seed));
+        let len = payload.len();
+        let resized = [1, 2, 3, len / 2, len - 1, len + 1].into_iter().filter(|&len| len > 0);
+        let resized = resized.map(|len| payload.iter().copied().cycle().take(len).collect());
+        let rooms = [Room::Exact, Room::Ample].into_iter().cycle();
+        for (last, room) in
+            changed.chain(resized).zip(rooms).chain([(payload.clone(), Room::Short)])
+        {
+            decode(model, setup, &pieces, &[&payloads[..index], &[Some(last)]].concat(), room)?;
         }
     }
     Ok(())
@@ -70,12 +89,13 @@ fn encode(
     Ok(payloads)
 }
 
-/// Whether `payloads` decode to the first pieces. Each has just the room that it needs.
+/// Whether `payloads` decode to the first pieces.
 fn decode(
     model: &Definition,
     setup: &Setup<'_>,
     pieces: &[Piece<'_>],
     payloads: &[Option<Vec<u8>>],
+    room: Room,
 ) -> Result<bool, Rule> {
     let (mut model, mut payloads) = ((model.decoder)(setup), payloads.iter());
     let (history, mut own_end) = (&mut History::new(setup.memory.history()), None);
@@ -91,7 +111,14 @@ fn decode(
             continue;
         };
         let (start, budget) = (history.end(), &mut Budget::new());
-        let outcome = model.blocks().decode_block(payload, input.len(), history, budget);
+        let most = match room {
+            Room::Ample => setup.memory.longest_block().min(history.room_after(start)),
+            Room::Short if payloads.len() == 0 => (input.len() - 1).max(1),
+            _ => input.len(),
+        };
+        // The stream lets no longer payload through.
+        let payload = &payload[..payload.len().min(most + 1)];
+        let outcome = model.blocks().decode_block(payload, most, history, budget);
         Rule::BlockSize.holds(outcome != Err(WRONG_LENGTH))?;
         if outcome.is_err() || history.piece(start, (history.end() - start) as usize) != input {
             return Ok(false);

@@ -113,7 +113,8 @@ pub enum Model {
     /// `numbers`: samples, records and pixels, at fast and medium effort.
     Numbers,
     /// `application`: any model that an application has [registered](crate::Options::register).
-    Application,
+    // The next built-in model goes before it, and changes no released discriminant.
+    Application = 192,
 }
 
 const NAMES: [(Model, &str); 18] = [

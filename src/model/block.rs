@@ -96,8 +96,8 @@ impl From<Invalid> for Halt {
 /// 2. The payload tells the content's length. It has at least one byte, and at most one more than
 ///    the content.
 /// 3. Decoding appends the content to the history. No payload makes it panic.
-/// 4. It charges the budget for its work, and no call takes much longer than the budget's share.
-///    Where a call returns has no effect on the payload.
+/// 4. It charges the budget for its work. Encoding may return unfinished, which has no effect on the
+///    payload. Decoding cannot, so it should get through a block within a millisecond.
 /// 5. What it decodes is the same on every platform.
 // A block never crosses the end of the history's ring, and may start at any phase. A model that
 // decodes in place leaves every other byte of the ring as it was. One that uses floats must not

@@ -1,10 +1,11 @@
 //! The share of work that one call may do.
 
 /// The work that is left in one call of an encoder or a decoder, in nanoseconds of a current server core.
+/// A call starts with 320 µs.
 ///
 /// The core reads no clock, so each piece of code charges what it is known to take. Where a call
 /// stops never changes the wire.
-#[derive(Clone, Copy, Debug)]
+#[derive(Debug)]
 pub struct Budget(isize);
 
 impl Budget {
@@ -20,19 +21,19 @@ impl Budget {
     /// Charges so many nanoseconds.
     #[inline(always)]
     pub fn spend(&mut self, work: usize) {
-        self.0 -= work as isize;
+        self.0 = self.0.saturating_sub_unsigned(work);
     }
 
     /// Whether the call should return.
     #[inline(always)]
-    pub fn is_spent(self) -> bool {
+    pub fn is_spent(&self) -> bool {
         self.0 <= 0
     }
 
     /// How many things that take `each` fit into what is left; at least one, so that a call always
     /// makes progress.
     #[inline(always)]
-    pub(crate) fn affords(self, each: usize) -> usize {
+    pub(crate) fn affords(&self, each: usize) -> usize {
         self.0.max(0) as usize / each + 1
     }
 
@@ -42,7 +43,7 @@ impl Budget {
     }
 
     /// The work charged so far.
-    pub(crate) fn spent(self) -> usize {
-        (Self::SHARE as isize - self.0) as usize
+    pub(crate) fn spent(&self) -> usize {
+        (Self::SHARE as isize).abs_diff(self.0)
     }
 }

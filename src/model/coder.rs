@@ -9,6 +9,7 @@ pub trait Coder: Side + sealed::Vectors {}
 
 pub(super) mod sealed {
     /// What keeps the crate of vector instructions out of the public interface.
+    #[doc(hidden)]
     pub trait Vectors {
         type Simd: fearless_simd::Simd;
         type Plain: crate::entropy::Side;

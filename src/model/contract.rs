@@ -29,10 +29,12 @@ impl Setup<'_> {
 
 /// Where a span or a block stands in relation to the model's last one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Entry {
     /// It follows it directly.
     Continues,
     /// It is the first, or other bytes came between.
+    #[non_exhaustive]
     Enters {
         /// How many bytes into a frame or a row it starts. Only models of samples and images have
         /// those, so for an application's it is 0.
@@ -112,6 +114,12 @@ impl<'a> Span<'a> {
         self.budget.spend(work);
     }
 
+    /// Charges for work that gave no byte, such as filling a table over several calls.
+    #[inline(always)]
+    pub fn spend(&mut self, work: usize) {
+        self.budget.spend(work);
+    }
+
     /// The byte after which the model must return, if there is one.
     #[inline(always)]
     pub(crate) fn delimiter(&self) -> Option<u8> {
@@ -184,7 +192,8 @@ pub(crate) enum Alignment {
 ///    and no byte beyond the span. It codes no symbol after pushing the last one.
 /// 3. A step reads its symbols, [commits](crate::coder::Side::commit), and only then learns or
 ///    pushes. After [`Halt::Starved`] the same step is read again, so what it did before the commit
-///    must be harmless to repeat. A step without symbols does not commit.
+///    must be harmless to repeat. A step without symbols does not commit, and none spans more than
+///    [`MAX_STEP`](crate::coder::MAX_STEP) bytes, whatever the wire.
 /// 4. It validates and allocates only after the commit, and no wire makes it panic.
 /// 5. It charges for its work and returns when the span [is paused](Span::is_paused). Each call makes
 ///    progress, and where a call returns has no effect on the wire.
@@ -199,7 +208,8 @@ pub trait SymbolModel: Send + Sync + Sized + 'static {
     ///
     /// Both sides drop old models by this figure, so it is part of the format: a formula that is
     /// the same on every platform, and never a `size_of`. The live models share eleven sixteenths
-    /// of the class, or 40 KiB of the smallest, and one that needs more is never used.
+    /// of the class, or 40 KiB of the smallest, and one that needs more is never used. A model of
+    /// up to 128 bytes may say 0: it then lives in the stream's reserve, and is never dropped.
     fn footprint(setup: &Setup<'_>) -> Option<usize>;
 
     /// Builds the model, in well under a millisecond. What only the encoder needs is allocated

@@ -128,7 +128,8 @@ pub(crate) trait ModelVariant {
 
 impl Definition {
     /// A model for normal and best effort. The encoder prices it by running a second instance over
-    /// all the content.
+    /// all the content, with every 32 bytes as a span. A model that sends parameters in each span, or
+    /// looks far ahead, would be mispriced by that, and should be [`estimated`](Self::estimated).
     ///
     /// # Panics
     /// Unless `name` is from 1 to 32 small ASCII letters, digits, and `-`, `.`, `/` or `_`. In a
@@ -158,8 +159,8 @@ impl Definition {
         }))
     }
 
-    /// A model for fast and medium effort. The encoder prices it by giving a new instance the last
-    /// 4 KiB of each block.
+    /// A model for fast and medium effort. The encoder prices it by giving a new instance up to
+    /// 4 KiB of the newest content, for each long block and now and then among short ones.
     ///
     /// # Panics
     /// As [`symbols`](Self::symbols).

@@ -13,7 +13,7 @@ const MOST_COPIED: usize = 256 << 10;
 /// Both sides push the same bytes, so any read gives the same answer on both, even of a byte that is
 /// too old or before the start: it is whatever the ring holds there, or zero.
 // It is addressed by position in the content, after a profile's primer.
-#[derive(Clone)]
+#[cfg_attr(test, derive(Clone))]
 pub struct History {
     ring: Vec<u8>,
     mask: usize,

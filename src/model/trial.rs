@@ -61,7 +61,7 @@ pub(super) fn price_block<M: BlockModel>(
     budget: &mut Budget,
 ) -> Rate {
     let (mut model, mut payload) = (M::new(setup), Vec::new());
-    let sample = Block { len: block.len.min(SAMPLE), ..block };
+    let sample = Block { len: block.len.min(SAMPLE).min(setup.memory.longest_block()), ..block };
     model.begin(Entry::Enters { phase });
     let size = loop {
         let mut own = Budget::new();

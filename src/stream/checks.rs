@@ -17,6 +17,9 @@ const MOST_SWITCH_WORK: usize = 1 << 20;
 /// weight of its model, so this is about a millisecond.
 const SPAN_WORK_PER_BYTE: u64 = 1 << 20;
 
+/// The span work of a span's control, which can cost next to no wire and open a single byte.
+const CONTROL_SPAN_WORK: u128 = 1024;
+
 /// The size of a check on the wire.
 pub(super) const CHECK_LEN: usize = 4;
 
@@ -111,8 +114,10 @@ impl Checks {
         }
     }
 
+    /// Notes a span's control, and the work of any switch in it.
     pub fn pay(&mut self, SwitchWork(switch_work): SwitchWork) {
         self.switch_work += switch_work;
+        self.span_work += CONTROL_SPAN_WORK;
     }
 
     /// How long a span or a block may be whose control or head starts at wire offset `offset`.

@@ -106,7 +106,8 @@ impl Options {
 
     /// Lets a [model](crate::model) of yours compete with the built-in ones, in place of any of the
     /// same name. It implies format 2. The header names it, so the decoder must have it too, even
-    /// if it never wins. In a list of [`models`](Self::models) it is [`Model::Application`].
+    /// if it never wins. In a list of [`models`](Self::models) it is [`Model::Application`],
+    /// and a list without that leaves it out, even of the header.
     ///
     /// # Errors
     /// If it is the ninth.

@@ -1,7 +1,8 @@
 //! In format 2, the work of decoding takes wire.
 
 use switchback::{
-    DecodeOptions, Error, Format, Memory, Model, Options, compress, compress_with, decompress_with,
+    DecodeOptions, Encoder, Error, Flush, Format, Layout, Memory, Model, Options, compress,
+    compress_with, decompress_with,
 };
 
 use crate::common::drive::{Slices, decode, stream};
@@ -25,6 +26,20 @@ fn a_stream_that_would_shrink_too_far_is_padded_and_no_further() {
         assert!((least..least + 20).contains(&wire.len()), "{} bytes", wire.len());
         assert!(decode(&wire, &DecodeOptions::new(), Slices::OneByte) == (content.clone(), Ok(())));
     }
+}
+
+#[test]
+fn spans_of_one_byte_pay_for_their_controls() {
+    const SPANS: usize = 200_000;
+    let options = Options::new().models([Model::Runs]).format(Format::V2).layout(Layout::Bits);
+    let (mut encoder, mut wire) = (Encoder::with_options(&options), Vec::new());
+    for _ in 0..SPANS {
+        encoder.set_layout(Layout::Bits);
+        encoder.encode_to_vec(&[0], &mut wire, Flush::None).unwrap();
+    }
+    encoder.encode_to_vec(&[], &mut wire, Flush::Finish).unwrap();
+    assert!(wire.len() >= SPANS * 1024 / WORK_PER_BYTE, "{} bytes", wire.len());
+    assert!(switchback::decompress(&wire).unwrap() == [0; SPANS]);
 }
 
 #[test]

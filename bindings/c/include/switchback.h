@@ -138,7 +138,7 @@ swb_status swb_options_new(swb_options **options);
 //
 // | name | values |
 // | --- | --- |
-// | `effort` | `fast`, `medium`, `normal`, `best`; `adaptive` is `normal`, as nothing here tells the time |
+// | `effort` | `fast`, `medium`, `normal`, `best`; `adaptive` runs as `normal` |
 // | `layout` | as on the command line: `auto`, `i16x2`, `rgb8:640`, ... |
 // | `format` | `1`, `2` |
 // | `check` | `periodic`, or `flush` for a checksum on every flush |

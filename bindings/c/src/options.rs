@@ -81,7 +81,7 @@ pub extern "C" fn swb_options_new(options: Option<&mut *mut Options>) -> Status 
 ///
 /// | name | values |
 /// | --- | --- |
-/// | `effort` | `fast`, `medium`, `normal`, `best`; `adaptive` is `normal`, as nothing here tells the time |
+/// | `effort` | `fast`, `medium`, `normal`, `best`; `adaptive` runs as `normal` |
 /// | `layout` | as on the command line: `auto`, `i16x2`, `rgb8:640`, ... |
 /// | `format` | `1`, `2` |
 /// | `check` | `periodic`, or `flush` for a checksum on every flush |

@@ -39,8 +39,10 @@ impl RequestDecompressionLayer {
 
     /// A layer with the default limits.
     pub fn new() -> Self {
-        let options =
-            DecodeOptions::new().max_output(Self::DEFAULT_MAX_OUTPUT).memory_limit(Memory::DEFAULT);
+        let options = DecodeOptions::new()
+            .max_output(Self::DEFAULT_MAX_OUTPUT)
+            .memory_limit(Memory::DEFAULT)
+            .oldest_format(Format::V2);
         Self { options, others: OtherCodings::Refuse }
     }
 
@@ -65,7 +67,8 @@ impl RequestDecompressionLayer {
         Self { options: self.options.register(model), ..self }
     }
 
-    /// Fails a body of an earlier format, as [`DecodeOptions::oldest_format`] does.
+    /// Fails a body of an earlier format, as [`DecodeOptions::oldest_format`] does. The default is
+    /// [`Format::V2`], since any client could keep a server busy with a few bytes of format 1.
     pub fn oldest_format(self, format: Format) -> Self {
         Self { options: self.options.oldest_format(format), ..self }
     }

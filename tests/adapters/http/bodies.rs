@@ -9,7 +9,7 @@ use http::{Request, Response};
 use http_body::Frame;
 use http_body_util::{BodyExt, StreamBody};
 use switchback::tower::{BoxError, DecodedBody, RequestDecompressionLayer};
-use switchback::{Effort, Error, Memory, Options, compress, compress_with};
+use switchback::{Effort, Error, Memory, Options, compress_with};
 use tower::{Layer, ServiceExt, service_fn};
 
 /// How many bytes a server reads of a body of these frames, and the error that follows them.
@@ -43,14 +43,15 @@ async fn a_request_is_held_to_limits_by_default() {
     let (len, error) = failure((0..=limit >> 20).map(|_| data(&zeros)).collect()).await;
     assert_eq!((len as u64, error.downcast_ref()), (limit, Some(&Error::OutputLimit { limit })));
 
-    let large = compress_with(b"text", &Options::new().memory(Memory::DEFAULT_LIMIT));
+    let large =
+        compress_with(b"text", &Options::new().effort(Effort::Fast).memory(Memory::DEFAULT_LIMIT));
     let (len, error) = failure(vec![data(&large)]).await;
     assert!(matches!((len, error.downcast_ref()), (0, Some(Error::MemoryLimit { .. }))));
 }
 
 #[tokio::test]
 async fn a_body_that_is_cut_short_fails_after_its_content() {
-    let wire = compress(b"content");
+    let wire = compress_with(b"content", &Options::new().effort(Effort::Fast));
     let cut = &wire[..wire.len() - 1];
     let (len, error) = failure(vec![data(cut), Ok(Frame::trailers(Default::default()))]).await;
     assert!(matches!((len, error.downcast_ref()), (7, Some(Error::Truncated { .. }))));

@@ -10,7 +10,7 @@ use switchback::tower::{
     CompressionLayer, DecodedBody, DecompressionLayer, EncodedBody, RequestCompressionLayer,
     RequestDecompressionLayer,
 };
-use switchback::{compress, decompress};
+use switchback::{Format, Options, compress, compress_with, decompress};
 use tower::{Layer, ServiceExt, service_fn};
 
 const TEXT: &str = "a rose is a rose is a rose is a rose is a rose is a rose is a rose";
@@ -135,7 +135,9 @@ async fn some_responses_pass_as_they_are() {
 
 #[tokio::test]
 async fn a_server_undoes_its_own_coding_and_refuses_others() {
-    let (wire, strict) = (compress(TEXT.as_bytes()), RequestDecompressionLayer::new());
+    let second = Options::new().format(Format::V2);
+    let (wire, strict) =
+        (compress_with(TEXT.as_bytes(), &second), RequestDecompressionLayer::new());
     let lenient = strict.clone().pass_other_codings();
     let refusal = (415, "accept-encoding: switchback", "");
     let cases = [
@@ -209,8 +211,29 @@ async fn a_client_encodes_the_requests_that_can_gain() {
 
 #[test]
 fn a_layer_refuses_format_1_when_it_is_made() {
-    let first = switchback::Options::new().format(switchback::Format::V1);
+    let first = Options::new().format(Format::V1);
     let error = CompressionLayer::with_options(&first).unwrap_err();
     assert_eq!(error.to_string(), "an HTTP body needs format 2, and the stream is in format 1");
-    assert!(switchback::tower::RequestCompressionLayer::with_options(&first).is_err());
+    assert!(RequestCompressionLayer::with_options(&first).is_err());
+}
+
+#[tokio::test]
+async fn a_request_in_format_1_is_refused_unless_the_layer_is_told_otherwise() {
+    let outcome = |layer: RequestDecompressionLayer| {
+        let read = service_fn(|request: Request<DecodedBody<Body>>| async {
+            let words = request
+                .into_body()
+                .collect()
+                .await
+                .map_or_else(|error| error.to_string(), |_| "read".into());
+            Ok::<_, Infallible>(Response::new(words))
+        });
+        let body = Body::from(compress(b"old"));
+        layer.layer(read).oneshot(
+            Request::post("/").header("content-encoding", "switchback").body(body).unwrap(),
+        )
+    };
+    let layer = RequestDecompressionLayer::new();
+    assert!(outcome(layer.clone()).await.unwrap().body().contains("the oldest accepted is 2"));
+    assert_eq!(outcome(layer.oldest_format(Format::V1)).await.unwrap().body(), "read");
 }

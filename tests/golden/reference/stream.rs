@@ -249,6 +249,7 @@ impl<'a> Stream<'a> {
         let this = Some((model, layout.clone(), origin));
         let continues = self.last == this;
         self.last = this;
+        self.span_work += 1024;
         if !continues {
             let built = self.models.make_live(model, &layout)?;
             self.switch_work += period + ((built as usize) << 18);

@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use switchback::model::{Coder, Definition, Halt, Setup, Span, SymbolModel};
+use switchback::model::{
+    Block, BlockModel, Budget, Coder, Definition, Halt, History, Invalid, Outcome, Setup, Span,
+    SymbolModel,
+};
 use switchback::{Effort, Format, Memory, Model, Options, Search, compress_with};
 
 use crate::common::cases::decoding;
@@ -88,6 +91,41 @@ fn noise_stays_within_the_bound() {
         assert!(wire.len() as u64 <= options.wire_bound(100_000));
         assert_eq!(taken(&wire, model), []);
     }
+}
+
+/// Holds the stream to the longest block of the smallest class, and declines them all.
+struct Strict;
+
+impl BlockModel for Strict {
+    fn footprint(_: &Setup<'_>) -> Option<usize> {
+        Some(0)
+    }
+
+    fn new(_: &Setup<'_>) -> Self {
+        Self
+    }
+
+    fn encode(&mut self, block: Block<'_>, _: &mut Vec<u8>, _: &mut Budget) -> Outcome {
+        assert!(block.content().len() <= Memory::MIN.bytes() / 32);
+        Outcome::Declined
+    }
+
+    fn decode(
+        &mut self,
+        _: &[u8],
+        _: usize,
+        _: &mut History,
+        _: &mut Budget,
+    ) -> Result<(), Invalid> {
+        Err(Invalid("it writes no payload"))
+    }
+}
+
+#[test]
+fn pricing_never_shows_a_block_model_more_than_a_block() {
+    static STRICT: Definition = Definition::blocks::<Strict>("strict");
+    let options = with(&STRICT).effort(Effort::Fast).memory(Memory::MIN);
+    assert!(pack_for(&log(60_000, 1), &options, &decoding().register(&STRICT)).len() < 30_000);
 }
 
 /// Spends one bit on each of `x` and `y`.
