@@ -11,7 +11,7 @@ import numpy as np
 import zarr
 from distributed import Client, LocalCluster
 
-from switchback.parts import RangeReader, PartWriter
+from switchback.parts import PartWriter, RangeReader
 from switchback.zarr import SwitchbackCodec
 
 CHANNELS, CHUNK_ROWS, WORKERS = 8, 100_000, 2
